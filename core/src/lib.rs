@@ -1,0 +1,2 @@
+//! Optimisation under nonnegative orthogonality constraints.
+#![no_std]

@@ -1,0 +1,1 @@
+//! One call per model, which allocates, solves and returns an owned answer.

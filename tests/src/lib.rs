@@ -1,0 +1,5 @@
+//! What the tests across crates share.
+
+mod public_data;
+
+pub use public_data::public_data;
