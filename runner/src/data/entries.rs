@@ -1,0 +1,195 @@
+//! Turns entries in any order into compressed rows, in the memory that they already take.
+
+use super::Matrix;
+use super::matrix::check_offsets;
+use crate::{Error, Result};
+
+/// The most rows or columns of a sparse matrix.
+pub(super) const MAX_DIMENSION: usize = i32::MAX as usize;
+
+/// Entries of a sparse matrix, as three lists of one length.
+#[derive(Default)]
+pub(super) struct Entries {
+    pub(super) rows: Vec<u32>,
+    pub(super) columns: Vec<u32>,
+    pub(super) values: Vec<f64>,
+}
+
+/// A count of nonzeros as a row offset.
+pub(super) fn offset(count: usize) -> Result<u32> {
+    u32::try_from(count).map_err(|_| {
+        Error::limit(format!(
+            "a sparse matrix holds at most {} nonzeros, not {count}; use a sample of the rows",
+            u32::MAX
+        ))
+    })
+}
+
+/// Where each of `groups` would start if the entries were sorted by key.
+pub(super) fn offsets_of(keys: &[u32], groups: usize) -> Vec<u32> {
+    let mut offsets = vec![0u32; groups + 1];
+    for &key in keys {
+        offsets[key as usize + 1] += 1;
+    }
+    for group in 0..groups {
+        offsets[group + 1] += offsets[group];
+    }
+    offsets
+}
+
+fn check_indices(indices: &[u32], count: usize) -> Result<()> {
+    match indices.iter().max() {
+        Some(&index) if index as usize >= count => Err(Error::input(format!(
+            "the index {index} lies outside a dimension of {count}; the file is damaged, so save \
+             it again"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+impl Entries {
+    #[inline]
+    pub(super) fn push(&mut self, row: u32, column: u32, value: f64) {
+        self.rows.push(row);
+        self.columns.push(column);
+        self.values.push(value);
+    }
+
+    /// The entries of a matrix in compressed columns.
+    pub(super) fn from_columns(
+        columns: usize,
+        offsets: &[u32],
+        rows: Vec<u32>,
+        values: Vec<f64>,
+    ) -> Result<Self> {
+        check_offsets(offsets, columns, rows.len(), values.len())?;
+        let mut columns = Vec::with_capacity(rows.len());
+        for (column, &end) in offsets[1..].iter().enumerate() {
+            columns.resize(end as usize, column as u32);
+        }
+        Ok(Self {
+            rows,
+            columns,
+            values,
+        })
+    }
+
+    /// The matrix, with repeated entries summed.
+    pub(super) fn into_matrix(self, rows: usize, columns: usize) -> Result<Matrix> {
+        self.merge_into_matrix(rows, columns, |_, _, sum, value| Ok(sum + value))
+    }
+
+    /// The matrix, with `merge(row, column, earlier, later)` deciding on repeated entries.
+    pub(super) fn merge_into_matrix(
+        mut self,
+        rows: usize,
+        columns: usize,
+        merge: impl FnMut(usize, usize, f64, f64) -> Result<f64>,
+    ) -> Result<Matrix> {
+        offset(self.values.len())?;
+        if self.rows.len() != self.values.len() || self.columns.len() != self.values.len() {
+            return Err(Error::input(
+                "the lists of rows, columns and values differ in length; save the file again",
+            ));
+        }
+        check_indices(&self.rows, rows)?;
+        let offsets = offsets_of(&self.rows, rows);
+        if !self.rows.is_sorted() {
+            let mut next = offsets.clone();
+            for row in &mut self.rows {
+                let slot = &mut next[*row as usize];
+                *row = *slot;
+                *slot += 1;
+            }
+            self.move_to_destinations();
+        }
+        drop(self.rows);
+        tidy(columns, offsets, self.columns, self.values, merge)
+    }
+
+    /// Moves entry `i` to position `rows[i]`: first into its block by swaps, then within each
+    /// block through a small copy. Following cycles would miss the cache at every step.
+    fn move_to_destinations(&mut self) {
+        let count = self.values.len();
+        let shift = count.div_ceil(64).next_power_of_two().ilog2().max(18);
+        let block_end = |block: usize| ((block + 1) << shift).min(count);
+        let mut next: Vec<usize> = (0..count).step_by(1 << shift).collect();
+        for block in 0..next.len() {
+            while next[block] < block_end(block) {
+                let here = next[block];
+                let home = self.rows[here] as usize >> shift;
+                let there = next[home];
+                next[home] += 1;
+                self.rows.swap(here, there);
+                self.columns.swap(here, there);
+                self.values.swap(here, there);
+            }
+        }
+        for block in 0..next.len() {
+            let range = block << shift..block_end(block);
+            let columns = self.columns[range.clone()].to_vec();
+            let values = self.values[range.clone()].to_vec();
+            for ((&target, column), value) in self.rows[range].iter().zip(columns).zip(values) {
+                self.columns[target as usize] = column;
+                self.values[target as usize] = value;
+            }
+        }
+    }
+}
+
+/// Compressed rows whose columns may be out of order or repeated.
+pub(super) fn from_rows(
+    (rows, columns): (usize, usize),
+    offsets: Vec<u32>,
+    indices: Vec<u32>,
+    values: Vec<f64>,
+) -> Result<Matrix> {
+    check_offsets(&offsets, rows, indices.len(), values.len())?;
+    tidy(columns, offsets, indices, values, |_, _, sum, value| {
+        Ok(sum + value)
+    })
+}
+
+/// Sorts each row, merges its repeats and drops its zeros.
+fn tidy(
+    columns: usize,
+    mut offsets: Vec<u32>,
+    mut indices: Vec<u32>,
+    mut values: Vec<f64>,
+    mut merge: impl FnMut(usize, usize, f64, f64) -> Result<f64>,
+) -> Result<Matrix> {
+    check_indices(&indices, columns)?;
+    let rows = offsets.len() - 1;
+    let (mut start, mut kept) = (0, 0);
+    let mut pairs = Vec::new();
+    for row in 0..rows {
+        let range = start..offsets[row + 1] as usize;
+        start = range.end;
+        let (row_indices, row_values) = (&indices[range.clone()], &values[range.clone()]);
+        if row_indices.is_sorted_by(|left, right| left < right) && !row_values.contains(&0.0) {
+            if kept != range.start {
+                indices.copy_within(range.clone(), kept);
+                values.copy_within(range.clone(), kept);
+            }
+            kept += range.len();
+        } else {
+            pairs.clear();
+            pairs.extend(row_indices.iter().copied().zip(row_values.iter().copied()));
+            pairs.sort_by_key(|pair| pair.0);
+            for repeats in pairs.chunk_by(|left, right| left.0 == right.0) {
+                let (column, mut value) = repeats[0];
+                for repeat in &repeats[1..] {
+                    value = merge(row, column as usize, value, repeat.1)?;
+                }
+                (indices[kept], values[kept]) = (column, value);
+                kept += usize::from(value != 0.0);
+            }
+        }
+        offsets[row + 1] = kept as u32;
+    }
+    indices.truncate(kept);
+    indices.shrink_to_fit();
+    values.truncate(kept);
+    values.shrink_to_fit();
+    Ok(Matrix::compressed(rows, columns, offsets, indices, values))
+}
