@@ -1,0 +1,81 @@
+//! The few operations that a faster machine can take over.
+
+use core::ops::Range;
+
+use super::kernels;
+use crate::numbers::{Pattern, Real};
+
+/// Which product of row-major matrices is meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// out = A B.
+    Plain,
+    /// out = A Bᵀ.
+    SecondTransposed,
+    /// out += Aᵀ B.
+    AddFirstTransposed,
+}
+
+/// A dense product whose result has `rows` × `columns` entries, each a sum of `terms` terms.
+#[derive(Clone, Copy, Debug)]
+pub struct Product {
+    /// Which factor is transposed.
+    pub form: Form,
+    /// The rows of the result.
+    pub rows: usize,
+    /// The length of each sum.
+    pub terms: usize,
+    /// The columns of the result.
+    pub columns: usize,
+}
+
+/// Work on a range of rows. It writes those rows' share of an output, and adds to some sums.
+pub type RowJob<'a, T> = dyn Fn(Range<usize>, &mut [T], &mut [T]) + Sync + 'a;
+
+/// Kernels and threads. Every method has a portable default, so a backend overrides only what it
+/// does better. Products are called from inside [`Backend::over_rows`], and use one thread.
+pub trait Backend<T: Real>: Sync {
+    /// A product of dense matrices.
+    fn dense_product(&self, product: Product, a: &[T], b: &[T], out: &mut [T]) {
+        kernels::dense_product(product, a, b, out);
+    }
+
+    /// out = A B for sparse A, where B and out have `width` columns.
+    fn sparse_product(&self, pattern: Pattern<'_>, a: &[T], b: &[T], width: usize, out: &mut [T]) {
+        kernels::sparse_product(pattern, a, b, width, out);
+    }
+
+    /// out += Aᵀ B for sparse A, where B and out have `width` columns.
+    fn add_sparse_transposed_product(
+        &self,
+        pattern: Pattern<'_>,
+        a: &[T],
+        b: &[T],
+        width: usize,
+        out: &mut [T],
+    ) {
+        kernels::add_sparse_transposed_product(pattern, a, b, width, out);
+    }
+
+    /// Runs `job` on blocks that cover `0..rows`, which take about `work` multiplications in all.
+    ///
+    /// Each block gets its rows' equal share of `out`. What the blocks add to their sums is added
+    /// to `sums`. The blocks, and the order of that addition, may depend on the sizes alone.
+    fn over_rows(
+        &self,
+        rows: usize,
+        work: usize,
+        out: &mut [T],
+        sums: &mut [T],
+        job: &RowJob<'_, T>,
+    ) {
+        let _ = work;
+        job(0..rows, out, sums);
+    }
+}
+
+/// The backend that runs anywhere: SIMD kernels where the target has them, on one thread.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Portable;
+
+impl<T: Real> Backend<T> for Portable {}

@@ -1,0 +1,85 @@
+//! Products of tall row-major matrices, spread over the backend's row blocks.
+
+use super::{Backend, Form, Product};
+use crate::numbers::Real;
+
+/// out = A B, where A has `terms` columns.
+pub(crate) fn multiply<T: Real>(
+    backend: &dyn Backend<T>,
+    a: &[T],
+    terms: usize,
+    b: &[T],
+    out: &mut [T],
+) {
+    let (rows, columns) = (a.len() / terms, b.len() / terms);
+    backend.over_rows(
+        rows,
+        a.len().saturating_mul(columns),
+        out,
+        &mut [],
+        &|rows, out, _| {
+            let product = Product {
+                form: Form::Plain,
+                rows: rows.len(),
+                terms,
+                columns,
+            };
+            backend.dense_product(product, &a[rows.start * terms..rows.end * terms], b, out);
+        },
+    );
+}
+
+/// out = Aᵀ B, where A and B have `height` rows.
+pub(crate) fn inner_products<T: Real>(
+    backend: &dyn Backend<T>,
+    a: &[T],
+    b: &[T],
+    height: usize,
+    out: &mut [T],
+) {
+    let (rows, columns) = (a.len() / height, b.len() / height);
+    out.fill(T::ZERO);
+    backend.over_rows(
+        height,
+        a.len().saturating_mul(columns),
+        &mut [],
+        out,
+        &|terms, _, sums| {
+            let product = Product {
+                form: Form::AddFirstTransposed,
+                rows,
+                terms: terms.len(),
+                columns,
+            };
+            let (a, b) = (
+                &a[terms.start * rows..terms.end * rows],
+                &b[terms.start * columns..terms.end * columns],
+            );
+            backend.dense_product(product, a, b, sums);
+        },
+    );
+}
+
+/// out = Aᵀ, where A has `columns` columns.
+pub(crate) fn transpose<T: Real>(backend: &dyn Backend<T>, a: &[T], columns: usize, out: &mut [T]) {
+    /// A stretch of both matrices that stays in cache.
+    const TILE: usize = 128;
+    let height = a.len() / columns;
+    backend.over_rows(
+        columns,
+        a.len().saturating_mul(16),
+        out,
+        &mut [],
+        &|chosen, out, _| {
+            for first_row in (0..height).step_by(TILE) {
+                let rows = first_row..height.min(first_row + TILE);
+                let band = &a[rows.start * columns..rows.end * columns];
+                for (column, out_row) in chosen.clone().zip(out.chunks_exact_mut(height)) {
+                    for (index, cell) in out_row[rows.clone()].iter_mut().enumerate() {
+                        *cell = band[index * columns + column];
+                    }
+                }
+            }
+        },
+    );
+}

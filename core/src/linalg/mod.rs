@@ -1,0 +1,32 @@
+//! Products, factorisations and eigenvectors.
+
+mod backend;
+mod block_eigen;
+mod cholesky;
+mod dense;
+mod linear_assignment;
+mod nonnegative_least_squares;
+mod operator;
+mod plain;
+mod polar;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod simd;
+mod symmetric_eigen;
+mod vector;
+
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+use plain as kernels;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+use simd as kernels;
+
+pub use backend::{Backend, Form, Portable, Product, RowJob};
+pub use block_eigen::*;
+pub(crate) use cholesky::*;
+pub(crate) use dense::*;
+pub use kernels::simd_level;
+pub use linear_assignment::*;
+pub use nonnegative_least_squares::*;
+pub(crate) use operator::*;
+pub use polar::*;
+pub(crate) use symmetric_eigen::*;
+pub(crate) use vector::*;

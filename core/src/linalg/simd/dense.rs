@@ -1,0 +1,252 @@
+//! Dense products by register tiles, made for one skinny factor.
+
+use fearless_simd::{Simd, SimdFloat};
+
+use super::tiles::{Tile, accumulate, tiles};
+use crate::linalg::{Form, Product, plain};
+use crate::numbers::Real;
+
+/// Rows of both factors that a transposed product keeps in cache while it visits every tile.
+const TERMS_IN_CACHE: usize = 32;
+
+#[inline(always)]
+pub(super) fn dot<S: Simd, V: SimdFloat<S, Element: Real>>(
+    simd: S,
+    a: &[V::Element],
+    b: &[V::Element],
+) -> V::Element {
+    let mut sums = [V::splat(simd, Real::ZERO); 4];
+    let (a_groups, b_groups) = (a.chunks_exact(4 * V::LEN), b.chunks_exact(4 * V::LEN));
+    let (a_rest, b_rest) = (
+        a_groups.remainder().chunks_exact(V::LEN),
+        b_groups.remainder().chunks_exact(V::LEN),
+    );
+    let tail = plain::dot(a_rest.remainder(), b_rest.remainder());
+    for (a, b) in a_groups.zip(b_groups) {
+        for (index, sum) in sums.iter_mut().enumerate() {
+            let lanes = index * V::LEN..(index + 1) * V::LEN;
+            *sum = V::from_slice(simd, &a[lanes.clone()])
+                .mul_add(V::from_slice(simd, &b[lanes]), *sum);
+        }
+    }
+    let mut sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    for (a, b) in a_rest.zip(b_rest) {
+        sum = V::from_slice(simd, a).mul_add(V::from_slice(simd, b), sum);
+    }
+    sum.reduce_sum() + tail
+}
+
+#[inline(always)]
+pub(super) fn product<S: Simd, V: SimdFloat<S, Element: Real>>(
+    simd: S,
+    size: Product,
+    a: &[V::Element],
+    b: &[V::Element],
+    out: &mut [V::Element],
+) {
+    match size.form {
+        Form::Plain => Factors { size, a, b }.by_broadcasts::<S, V, false>(simd, out),
+        Form::SecondTransposed => Factors { size, a, b }.by_dots::<S, V>(simd, out),
+        Form::AddFirstTransposed => {
+            for (a, b) in a
+                .chunks(TERMS_IN_CACHE * size.rows)
+                .zip(b.chunks(TERMS_IN_CACHE * size.columns))
+            {
+                Factors { size, a, b }.by_broadcasts::<S, V, true>(simd, out);
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Factors<'a, T> {
+    size: Product,
+    a: &'a [T],
+    b: &'a [T],
+}
+
+impl<T: Real> Factors<'_, T> {
+    /// Vectors run along the rows of B, and each entry of A is broadcast.
+    #[inline(always)]
+    fn by_broadcasts<S: Simd, V: SimdFloat<S, Element = T>, const TRANSPOSED: bool>(
+        self,
+        simd: S,
+        out: &mut [T],
+    ) {
+        let whole = self.size.rows / 4 * 4;
+        for row in (0..whole).step_by(4) {
+            self.broadcast_band::<S, V, TRANSPOSED, 4>(simd, row, out);
+        }
+        for row in whole..self.size.rows {
+            self.broadcast_band::<S, V, TRANSPOSED, 1>(simd, row, out);
+        }
+    }
+
+    #[inline(always)]
+    fn broadcast_band<
+        S: Simd,
+        V: SimdFloat<S, Element = T>,
+        const TRANSPOSED: bool,
+        const ROWS: usize,
+    >(
+        self,
+        simd: S,
+        row: usize,
+        out: &mut [T],
+    ) {
+        let out = &mut out[row * self.size.columns..];
+        for tile in tiles(self.size.columns, V::LEN) {
+            match tile.vectors {
+                1 => self.broadcast_tile::<S, V, TRANSPOSED, ROWS, 1>(simd, row, tile, out),
+                2 => self.broadcast_tile::<S, V, TRANSPOSED, ROWS, 2>(simd, row, tile, out),
+                _ => self.broadcast_tile::<S, V, TRANSPOSED, ROWS, 3>(simd, row, tile, out),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn broadcast_tile<
+        S: Simd,
+        V: SimdFloat<S, Element = T>,
+        const TRANSPOSED: bool,
+        const ROWS: usize,
+        const COUNT: usize,
+    >(
+        self,
+        simd: S,
+        row: usize,
+        tile: Tile,
+        out: &mut [T],
+    ) {
+        let Product {
+            rows,
+            terms,
+            columns,
+            ..
+        } = self.size;
+        let mut sums = [[V::splat(simd, T::ZERO); COUNT]; ROWS];
+        if TRANSPOSED {
+            let (mut a, mut b) = (self.a, self.b);
+            while let (Some((a_row, a_rest)), Some((b_row, b_rest))) =
+                (a.split_at_checked(rows), b.split_at_checked(columns))
+            {
+                let vectors = tile.load(simd, b_row);
+                for (sums, &factor) in sums.iter_mut().zip(&a_row[row..][..ROWS]) {
+                    accumulate(simd, sums, factor, &vectors);
+                }
+                (a, b) = (a_rest, b_rest);
+            }
+        } else {
+            let a_rows: [&[T]; ROWS] = rows_of(self.a, row, terms);
+            for term in 0..terms {
+                let vectors = tile.load(simd, &self.b[term * columns..][..columns]);
+                for (sums, a_row) in sums.iter_mut().zip(a_rows) {
+                    accumulate(simd, sums, a_row[term], &vectors);
+                }
+            }
+        }
+        for (index, mut sums) in sums.into_iter().enumerate() {
+            let out_row = &mut out[index * columns..][..columns];
+            if TRANSPOSED {
+                accumulate(simd, &mut sums, T::ONE, &tile.load(simd, out_row));
+            }
+            tile.store(sums, out_row);
+        }
+    }
+
+    /// Vectors run along the sums, so no lane is idle however few rows B has.
+    #[inline(always)]
+    fn by_dots<S: Simd, V: SimdFloat<S, Element = T>>(self, simd: S, out: &mut [T]) {
+        // The last vector is pulled back to fit, and this mask drops the lanes that it repeats.
+        let repeated = self.size.terms.next_multiple_of(V::LEN) - self.size.terms;
+        let mask = V::from_fn(simd, |lane| if lane < repeated { T::ZERO } else { T::ONE });
+        let whole = self.size.rows / 3 * 3;
+        for row in (0..whole).step_by(3) {
+            self.dot_band::<S, V, 3>(simd, row, mask, out);
+        }
+        for row in whole..self.size.rows {
+            self.dot_band::<S, V, 1>(simd, row, mask, out);
+        }
+    }
+
+    #[inline(always)]
+    fn dot_band<S: Simd, V: SimdFloat<S, Element = T>, const ROWS: usize>(
+        self,
+        simd: S,
+        row: usize,
+        mask: V,
+        out: &mut [T],
+    ) {
+        for column in (0..self.size.columns).step_by(4) {
+            match self.size.columns - column {
+                1 => self.dot_tile::<S, V, ROWS, 1>(simd, [row, column], mask, out),
+                2 => self.dot_tile::<S, V, ROWS, 2>(simd, [row, column], mask, out),
+                3 => self.dot_tile::<S, V, ROWS, 3>(simd, [row, column], mask, out),
+                _ => self.dot_tile::<S, V, ROWS, 4>(simd, [row, column], mask, out),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn dot_tile<S: Simd, V: SimdFloat<S, Element = T>, const ROWS: usize, const COLUMNS: usize>(
+        self,
+        simd: S,
+        [row, column]: [usize; 2],
+        mask: V,
+        out: &mut [T],
+    ) {
+        let Product { terms, columns, .. } = self.size;
+        let a_rows: [&[T]; ROWS] = rows_of(self.a, row, terms);
+        let b_rows: [&[T]; COLUMNS] = rows_of(self.b, column, terms);
+        let mut sums = [[V::splat(simd, T::ZERO); ROWS]; COLUMNS];
+        let last = terms - V::LEN;
+        let mut at = 0;
+        while at < last {
+            add_products(simd, &mut sums, a_rows, b_rows, at, None);
+            at += V::LEN;
+        }
+        add_products(simd, &mut sums, a_rows, b_rows, last, Some(mask));
+        for index in 0..ROWS {
+            for (cell, sums) in out[(row + index) * columns + column..][..COLUMNS]
+                .iter_mut()
+                .zip(&sums)
+            {
+                *cell = sums[index].reduce_sum();
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn add_products<S: Simd, V: SimdFloat<S>, const ROWS: usize, const COLUMNS: usize>(
+    simd: S,
+    sums: &mut [[V; ROWS]; COLUMNS],
+    a_rows: [&[V::Element]; ROWS],
+    b_rows: [&[V::Element]; COLUMNS],
+    at: usize,
+    mask: Option<V>,
+) {
+    let mut a_vectors = sums[0];
+    for (vector, a_row) in a_vectors.iter_mut().zip(a_rows) {
+        let loaded = V::from_slice(simd, &a_row[at..][..V::LEN]);
+        *vector = match mask {
+            Some(mask) => loaded * mask,
+            None => loaded,
+        };
+    }
+    for (sums, b_row) in sums.iter_mut().zip(b_rows) {
+        let b_vector = V::from_slice(simd, &b_row[at..][..V::LEN]);
+        for (sum, a_vector) in sums.iter_mut().zip(a_vectors) {
+            *sum = a_vector.mul_add(b_vector, *sum);
+        }
+    }
+}
+
+#[inline(always)]
+fn rows_of<T, const COUNT: usize>(matrix: &[T], first: usize, length: usize) -> [&[T]; COUNT] {
+    let mut rows = [&matrix[..length]; COUNT];
+    for (index, row) in rows.iter_mut().enumerate() {
+        *row = &matrix[(first + index) * length..][..length];
+    }
+    rows
+}

@@ -1,0 +1,103 @@
+//! Sparse times dense, with vectors along the rows of the dense factor.
+
+use fearless_simd::{Simd, SimdFloat};
+
+use super::tiles::{Tile, accumulate, tiles};
+use crate::numbers::{Pattern, Real};
+
+#[inline(always)]
+pub(super) fn product<S: Simd, V: SimdFloat<S, Element: Real>, const TRANSPOSED: bool>(
+    simd: S,
+    pattern: Pattern<'_>,
+    a: &[V::Element],
+    b: &[V::Element],
+    width: usize,
+    out: &mut [V::Element],
+) {
+    for tile in tiles(width, V::LEN) {
+        let strip = Strip {
+            pattern,
+            a,
+            b,
+            width,
+            tile,
+        };
+        match (TRANSPOSED, tile.vectors) {
+            (false, 1) => strip.gather::<S, V, 1>(simd, out),
+            (false, 2) => strip.gather::<S, V, 2>(simd, out),
+            (false, _) => strip.gather::<S, V, 3>(simd, out),
+            (true, 1) => strip.scatter::<S, V, 1>(simd, out),
+            (true, 2) => strip.scatter::<S, V, 2>(simd, out),
+            (true, _) => strip.scatter::<S, V, 3>(simd, out),
+        }
+    }
+}
+
+/// One tile's columns of a product.
+struct Strip<'a, T> {
+    pattern: Pattern<'a>,
+    a: &'a [T],
+    b: &'a [T],
+    width: usize,
+    tile: Tile,
+}
+
+impl<T: Real> Strip<'_, T> {
+    #[inline(always)]
+    fn gather<S: Simd, V: SimdFloat<S, Element = T>, const COUNT: usize>(
+        self,
+        simd: S,
+        out: &mut [T],
+    ) {
+        let Self {
+            pattern,
+            a,
+            b,
+            width,
+            tile,
+        } = self;
+        for (span, out_row) in pattern.rows().zip(out.chunks_exact_mut(width)) {
+            let (column_pairs, last_column) = pattern.indices[span.clone()].as_chunks::<2>();
+            let (value_pairs, last_value) = a[span].as_chunks::<2>();
+            // Two sets of sums hide the latency of the multiply-add.
+            let mut sums = [[V::splat(simd, T::ZERO); COUNT]; 2];
+            for (columns, values) in column_pairs.iter().zip(value_pairs) {
+                for turn in 0..2 {
+                    let b_row = &b[columns[turn] as usize * width..][..width];
+                    accumulate(simd, &mut sums[turn], values[turn], &tile.load(simd, b_row));
+                }
+            }
+            let [mut even, odd] = sums;
+            if let ([column], [value]) = (last_column, last_value) {
+                let b_row = &b[*column as usize * width..][..width];
+                accumulate(simd, &mut even, *value, &tile.load(simd, b_row));
+            }
+            accumulate(simd, &mut even, T::ONE, &odd);
+            tile.store(even, out_row);
+        }
+    }
+
+    #[inline(always)]
+    fn scatter<S: Simd, V: SimdFloat<S, Element = T>, const COUNT: usize>(
+        self,
+        simd: S,
+        out: &mut [T],
+    ) {
+        let Self {
+            pattern,
+            a,
+            b,
+            width,
+            tile,
+        } = self;
+        for (span, b_row) in pattern.rows().zip(b.chunks_exact(width)) {
+            let factors: [V; COUNT] = tile.load(simd, b_row);
+            for (&column, &value) in pattern.indices[span.clone()].iter().zip(&a[span]) {
+                let out_row = &mut out[column as usize * width..][..width];
+                let mut sums = tile.load(simd, out_row);
+                accumulate(simd, &mut sums, value, &factors);
+                tile.store(sums, out_row);
+            }
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! Operations on slices of equal length.
+
+use super::kernels;
+use crate::numbers::Real;
+
+#[inline]
+pub(crate) fn dot<T: Real>(a: &[T], b: &[T]) -> T {
+    kernels::dot(a, b)
+}
+
+/// target += factor × source.
+#[inline]
+pub(crate) fn add_scaled<T: Real>(factor: T, source: &[T], target: &mut [T]) {
+    kernels::add_scaled(factor, source, target);
+}
+
+#[inline]
+pub(crate) fn scale<T: Real>(factor: T, target: &mut [T]) {
+    target.iter_mut().for_each(|value| *value *= factor);
+}
+
+pub(crate) fn largest_magnitude<T: Real>(values: &[T]) -> T {
+    values
+        .iter()
+        .fold(T::ZERO, |largest, value| value.abs().max(largest))
+}
+
+/// The first index of the largest value, and that value.
+#[inline]
+pub(crate) fn largest<T: Real>(values: impl IntoIterator<Item = T>) -> (usize, T) {
+    let mut best = (0, -T::INFINITY);
+    for (index, value) in values.into_iter().enumerate() {
+        if value > best.1 {
+            best = (index, value);
+        }
+    }
+    best
+}
+
+/// Compiles a small loop for each instruction set. `body` must be `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorised<R>(body: impl FnOnce() -> R) -> R {
+    kernels::vectorised(body)
+}

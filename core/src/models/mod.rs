@@ -1,0 +1,29 @@
+//! One small file a model: how a problem becomes an objective, its start and its move scores.
+
+mod assignment;
+mod custom;
+mod graph;
+mod indicators;
+mod kl;
+mod kmeans;
+mod nearest_part;
+mod onmf;
+mod onmf_smooth;
+mod pca;
+mod projection;
+mod trace;
+mod two_block;
+
+pub use assignment::*;
+pub use custom::*;
+pub use graph::*;
+pub use indicators::*;
+pub use kl::*;
+pub use kmeans::*;
+pub use nearest_part::{nearest_part, write_parts};
+pub use onmf::Onmf;
+pub use onmf_smooth::*;
+pub use pca::*;
+pub use projection::*;
+pub use trace::*;
+pub use two_block::*;

@@ -1,0 +1,195 @@
+//! Orthogonal nonnegative matrix factorisation, (1.3) and (1.4).
+
+use core::ops::Range;
+
+use crate::geometry::Stationarity;
+use crate::linalg::Backend;
+use crate::numbers::{Error, Layout, Matrix, Memory, Real, Shape};
+use crate::solver::eigen::{
+    Affinity, Blocks, EigenScores, GAUSS_NEWTON_SCRATCH, Labelled, PerronPolish, Spectral,
+    SvdStart, gauss_newton_terms,
+};
+use crate::solver::path::{ColumnSweeps, PenaltyPath, Quadratic, Schedule};
+use crate::solver::refine::{Movable, Refinement};
+use crate::solver::{Auto, Method, Model, Run};
+
+/// Clusters the rows of a nonnegative matrix A by minimising ‖A − XXᵀA‖² / ‖A‖².
+///
+/// Each row becomes a multiple of its cluster's *part*, a row of XᵀA. Zero rows join no cluster.
+#[derive(Clone, Copy, Debug)]
+pub struct Onmf<'a, T> {
+    pub(crate) gram: RowGram<'a, T>,
+    clusters: usize,
+}
+
+impl<'a, T: Real> Onmf<'a, T> {
+    /// The model for `data`, which needs at least `clusters` rows that are not zero.
+    pub fn new(data: Matrix<'a, T>, clusters: usize) -> Result<Self, Error> {
+        data.check_factorable(clusters)?;
+        Ok(Self {
+            gram: RowGram(data),
+            clusters,
+        })
+    }
+}
+
+impl<T: Real> Method<Onmf<'_, T>> for Auto {
+    type Plan = (
+        SvdStart<3>,
+        PenaltyPath<T, ColumnSweeps>,
+        Refinement<T, PerronPolish>,
+    );
+}
+
+/// On the feasible set, ‖A − XXᵀA‖² is ‖A‖² − tr(XᵀAAᵀX). The magnitude is ‖A‖².
+impl<T: Real> Model for Onmf<'_, T> {
+    type Float = T;
+    const MEMORY: Layout = Blocks::<T>::MEMORY;
+    const SCRATCH: Layout = Blocks::<T>::SCRATCH;
+
+    fn shape(&self) -> Shape {
+        Shape {
+            rows: self.gram.0.rows,
+            columns: self.gram.0.columns,
+            clusters: self.clusters,
+        }
+    }
+
+    fn is_blank(&self, row: usize) -> bool {
+        self.gram.0.is_zero_row(row)
+    }
+
+    fn prepare(&mut self, run: &mut Run<'_, T>) -> T {
+        Blocks::prepare(&self.gram, run)
+    }
+
+    fn value(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> T {
+        run.ledger.magnitude - Blocks::value(&self.gram, run, scratch)
+    }
+
+    fn report(&self, value: T, magnitude: T) -> T {
+        (value / magnitude).max(T::ZERO)
+    }
+
+    fn certify(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> Option<Stationarity<T>> {
+        Some(
+            Blocks::certify(&self.gram, run, T::ZERO, scratch)
+                .scaled(T::ONE / run.ledger.magnitude),
+        )
+    }
+}
+
+impl<'a, T: Real> Spectral for Onmf<'a, T> {
+    type Affinity = RowGram<'a, T>;
+
+    fn affinity(&self) -> &Self::Affinity {
+        &self.gram
+    }
+}
+
+impl<T: Real> Quadratic for Onmf<'_, T> {
+    const QUADRATIC_SCRATCH: Layout = GAUSS_NEWTON_SCRATCH;
+
+    fn schedule(&self, run: &Run<'_, T>) -> Schedule<T> {
+        let growth = run.settings.effort.pick(T::of(1.5), T::of(1.2), T::of(1.2));
+        Schedule {
+            feasibility_tolerance: T::of(1e-2),
+            ..Schedule::new(T::of(1e-3), growth)
+        }
+    }
+
+    fn approximate(
+        &mut self,
+        run: &mut Run<'_, T>,
+        x: &[T],
+        terms: [&mut [T]; 2],
+        spare: &mut [T],
+        scratch: Memory<'_, T>,
+    ) {
+        gauss_newton_terms(
+            &self.gram,
+            T::ONE / run.ledger.magnitude,
+            run,
+            x,
+            terms,
+            spare,
+            scratch,
+        );
+    }
+}
+
+impl<'a, T: Real> Movable for Onmf<'a, T> {
+    type Scores<'m>
+        = EigenScores<'m, T, RowGram<'a, T>>
+    where
+        Self: 'm;
+
+    fn scores<'m>(&'m self, memory: Memory<'m, T>) -> Self::Scores<'m> {
+        EigenScores::new(&self.gram, memory)
+    }
+}
+
+/// M = AAᵀ for the scaled A. Its summary is AᵀX, in the order of `Matrix::part_layout`.
+#[derive(Clone, Copy, Debug)]
+pub struct RowGram<'a, T>(pub(crate) Matrix<'a, T>);
+
+impl<T: Real> Affinity<T> for RowGram<'_, T> {
+    fn work(&self, width: usize) -> usize {
+        self.0.work(width)
+    }
+
+    fn diagonal(&self, row: usize) -> T {
+        self.0.row(row).squared_norm()
+    }
+
+    fn times(
+        &self,
+        backend: &dyn Backend<T>,
+        x: &[T],
+        width: usize,
+        summary: &mut [T],
+        out: &mut [T],
+    ) {
+        self.0.transpose_times(backend, x, width, summary);
+        self.0.times(backend, summary, width, out);
+    }
+
+    fn summarise(
+        &self,
+        backend: &dyn Backend<T>,
+        (labels, weights): Labelled<'_, T>,
+        k: usize,
+        summary: &mut [T],
+    ) {
+        self.0.sum_by_label(backend, labels, weights, k, summary);
+    }
+
+    fn update(&self, row: usize, cluster: usize, change: T, k: usize, summary: &mut [T]) {
+        self.0
+            .row(row)
+            .add_to(change, summary, self.0.part_layout(k), cluster);
+    }
+
+    fn rows_times(
+        &self,
+        backend: &dyn Backend<T>,
+        _: Labelled<'_, T>,
+        k: usize,
+        summary: &[T],
+        rows: Range<usize>,
+        out: &mut [T],
+    ) {
+        self.0.rows_times(backend, rows, summary, k, out);
+    }
+
+    fn own_product(&self, (labels, _): Labelled<'_, T>, k: usize, summary: &[T], row: usize) -> T {
+        self.0
+            .row(row)
+            .dot(summary, self.0.part_layout(k), labels[row] as usize)
+    }
+
+    fn energies(&self, summary: &[T], out: &mut [T]) -> bool {
+        self.0.squared_part_norms(summary, out);
+        true
+    }
+}

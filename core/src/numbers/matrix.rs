@@ -1,0 +1,208 @@
+//! Borrowed dense and sparse matrices, checked once.
+
+use core::ops::Range;
+
+use super::{Error, Real};
+
+/// Where the values of some consecutive compressed rows lie.
+#[derive(Clone, Copy, Debug)]
+pub struct Pattern<'a> {
+    pub(crate) offsets: &'a [u32],
+    pub(crate) indices: &'a [u32],
+}
+
+impl<'a> Pattern<'a> {
+    /// Each row's range in [`Self::indices`] and in the values.
+    #[inline(always)]
+    pub fn rows(self) -> impl Iterator<Item = Range<usize>> + 'a {
+        self.offsets
+            .windows(2)
+            .map(|ends| ends[0] as usize..ends[1] as usize)
+    }
+
+    /// The column of each value.
+    pub fn indices(self) -> &'a [u32] {
+        self.indices
+    }
+
+    #[inline]
+    pub(crate) fn select(self, rows: Range<usize>) -> Self {
+        let offsets = &self.offsets[rows.start..=rows.end];
+        Self { offsets, ..self }
+    }
+}
+
+/// A borrowed matrix of finite numbers, dense or in compressed rows.
+///
+/// ```
+/// use orthant_core::Matrix;
+///
+/// let dense = Matrix::dense(&[1.0, 0.0, 0.0, 2.0], 2, 2)?;
+/// let sparse = Matrix::sparse(&[0, 1, 2], &[0, 1], &[1.0, 2.0], 2)?;
+/// assert_eq!(dense.rows(), sparse.rows());
+/// # Ok::<(), orthant_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Matrix<'a, T> {
+    pub(crate) values: &'a [T],
+    pub(crate) pattern: Option<Pattern<'a>>,
+    pub(crate) rows: usize,
+    pub(crate) columns: usize,
+    /// The power of two that brings the largest magnitude near 1. Products include it.
+    pub(crate) scale: T,
+    pub(crate) has_negative: bool,
+}
+
+impl<'a, T: Real> Matrix<'a, T> {
+    /// A dense matrix, stored row after row.
+    pub fn dense(values: &'a [T], rows: usize, columns: usize) -> Result<Self, Error> {
+        let cells = rows.checked_mul(columns).ok_or(Error::TooLarge)?;
+        Error::check_length("the matrix", cells, values.len())?;
+        Self::inspect(values, None, rows, columns)
+    }
+
+    /// A matrix in compressed sparse rows (CSR). Row i has the entries from `offsets[i]` up to
+    /// `offsets[i + 1]`, in strictly rising columns.
+    pub fn sparse(
+        offsets: &'a [u32],
+        indices: &'a [u32],
+        values: &'a [T],
+        columns: usize,
+    ) -> Result<Self, Error> {
+        Error::check_length("the list of column indices", values.len(), indices.len())?;
+        let (Some(0), Some(&end)) = (offsets.first(), offsets.last()) else {
+            return Err(Error::InvalidSparse { row: 0 });
+        };
+        let pattern = Pattern { offsets, indices };
+        let is_valid = |row: &[u32]| {
+            let rises = row
+                .windows(2)
+                .fold(true, |rises, pair| rises & (pair[0] < pair[1]));
+            rises && row.last().is_none_or(|&last| (last as usize) < columns)
+        };
+        if let Some(row) = pattern
+            .rows()
+            .position(|span| !indices.get(span).is_some_and(is_valid))
+        {
+            return Err(Error::InvalidSparse { row });
+        }
+        Error::check_length("the list of values", end as usize, values.len())?;
+        Self::inspect(values, Some(pattern), offsets.len() - 1, columns)
+    }
+
+    fn inspect(
+        values: &'a [T],
+        pattern: Option<Pattern<'a>>,
+        rows: usize,
+        columns: usize,
+    ) -> Result<Self, Error> {
+        if rows.max(columns) >= u32::MAX as usize {
+            return Err(Error::TooLarge);
+        }
+        let range = extremes(values);
+        let (lowest, highest) = range.unwrap_or_default();
+        let scale = highest.max(-lowest).unit_scale();
+        let matrix = Self {
+            values,
+            pattern,
+            rows,
+            columns,
+            scale,
+            has_negative: lowest < T::ZERO,
+        };
+        if range.is_none()
+            && let Some((row, column)) = matrix.find(|value| !value.is_finite())
+        {
+            return Err(Error::NotFinite { row, column });
+        }
+        Ok(matrix)
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// The power of two that brings the largest magnitude near 1.
+    #[doc(hidden)]
+    pub fn scale(&self) -> T {
+        self.scale
+    }
+
+    /// The row's range in the values.
+    #[inline]
+    pub(crate) fn span(&self, row: usize) -> Range<usize> {
+        match self.pattern {
+            Some(Pattern { offsets, .. }) => offsets[row] as usize..offsets[row + 1] as usize,
+            None => row * self.columns..(row + 1) * self.columns,
+        }
+    }
+
+    pub(crate) fn is_zero_row(&self, row: usize) -> bool {
+        self.values[self.span(row)]
+            .iter()
+            .all(|&value| value == T::ZERO)
+    }
+
+    /// Checks what a factorisation into `clusters` nonnegative parts needs.
+    pub(crate) fn check_factorable(&self, clusters: usize) -> Result<(), Error> {
+        self.check_nonnegative()?;
+        let enough = if clusters == 0 { usize::MAX } else { clusters };
+        match (0..self.rows)
+            .filter(|&row| !self.is_zero_row(row))
+            .take(enough)
+            .count()
+        {
+            0 => Err(Error::AllZero),
+            usable => Error::check_clusters(clusters, usable),
+        }
+    }
+
+    pub(crate) fn check_nonnegative(&self) -> Result<(), Error> {
+        if self.has_negative
+            && let Some((row, column)) = self.find(|value| value < T::ZERO)
+        {
+            return Err(Error::Negative { row, column });
+        }
+        Ok(())
+    }
+
+    /// The row and column of the first stored value that matches.
+    fn find(&self, matches: impl Fn(T) -> bool) -> Option<(usize, usize)> {
+        let at = self.values.iter().position(|&value| matches(value))?;
+        Some(match self.pattern {
+            Some(Pattern { offsets, indices }) => {
+                let row = offsets.partition_point(|&offset| offset as usize <= at) - 1;
+                (row, indices[at] as usize)
+            }
+            None => (at / self.columns, at % self.columns),
+        })
+    }
+}
+
+/// The least and greatest of 0 and the values, if all are finite.
+fn extremes<T: Real>(values: &[T]) -> Option<(T, T)> {
+    // Independent lanes let the compiler vectorise; a microcontroller gains nothing from them.
+    const LANES: usize = if cfg!(target_os = "none") { 1 } else { 8 };
+    let [mut lowest, mut highest, mut poison] = [[T::ZERO; LANES]; 3];
+    let mut visit = |lane: usize, value: T| {
+        lowest[lane] = lowest[lane].min(value);
+        highest[lane] = highest[lane].max(value);
+        poison[lane] += value * T::ZERO;
+    };
+    let (groups, rest) = values.as_chunks::<LANES>();
+    for group in groups {
+        (0..LANES).for_each(|lane| visit(lane, group[lane]));
+    }
+    rest.iter().for_each(|&value| visit(0, value));
+    let range = (
+        lowest.into_iter().fold(T::ZERO, T::min),
+        highest.into_iter().fold(T::ZERO, T::max),
+    );
+    poison.iter().all(|sum| sum.is_finite()).then_some(range)
+}

@@ -1,0 +1,15 @@
+//! Floats, borrowed matrices, workspaces and random numbers.
+
+mod error;
+mod matrix;
+mod random;
+mod real;
+mod sum;
+mod workspace;
+
+pub use error::Error;
+pub use matrix::{Matrix, Pattern};
+pub use random::Random;
+pub use real::Real;
+pub(crate) use sum::{Sum, add_compensated};
+pub use workspace::{Dimension, Extent, Layout, Memory, Shape, Workspace, WorkspaceSize};

@@ -1,0 +1,182 @@
+//! The two float types behind one trait.
+
+use core::fmt::Debug;
+use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+
+pub trait Sealed {}
+
+/// `f32` or `f64`. The trait is sealed, and its hidden items are not part of the interface.
+pub trait Real:
+    Sealed
+    + Copy
+    + Default
+    + Debug
+    + PartialOrd
+    + Send
+    + Sync
+    + 'static
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + SubAssign
+    + MulAssign
+    + DivAssign
+{
+    /// 0.
+    const ZERO: Self;
+    /// 1.
+    const ONE: Self;
+    /// The distance from 1 to the next float.
+    const EPSILON: Self;
+    #[doc(hidden)]
+    const ROOT_EPSILON: Self;
+    #[doc(hidden)]
+    const MIN_POSITIVE: Self;
+    #[doc(hidden)]
+    const INFINITY: Self;
+
+    /// The float nearest to `value`. With a constant, no double-precision code is linked.
+    fn of(value: f64) -> Self;
+    /// The same number as an `f64`.
+    fn to_f64(self) -> f64;
+    #[doc(hidden)]
+    fn count(count: usize) -> Self;
+    /// Rounds towards zero, and saturates.
+    #[doc(hidden)]
+    fn to_index(self) -> usize;
+    #[doc(hidden)]
+    fn abs(self) -> Self;
+    #[doc(hidden)]
+    fn sqrt(self) -> Self;
+    #[doc(hidden)]
+    fn ln(self) -> Self;
+    #[doc(hidden)]
+    fn exp(self) -> Self;
+    #[doc(hidden)]
+    fn powf(self, exponent: Self) -> Self;
+    #[doc(hidden)]
+    fn is_finite(self) -> bool;
+    /// The power of two that brings this magnitude near 1, so that scaling by it is exact.
+    #[doc(hidden)]
+    fn unit_scale(self) -> Self;
+    /// Calls the closure for this type, so that large kernels are compiled once, in this crate.
+    #[doc(hidden)]
+    fn specialise<R>(
+        inputs: [&[Self]; 2],
+        out: &mut [Self],
+        single: impl FnOnce([&[f32]; 2], &mut [f32]) -> R,
+        double: impl FnOnce([&[f64]; 2], &mut [f64]) -> R,
+    ) -> R;
+
+    /// One instruction, unlike the standard `max`. Gives `other` if either is NaN.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        if self > other { self } else { other }
+    }
+    #[doc(hidden)]
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        if self < other { self } else { other }
+    }
+    #[doc(hidden)]
+    #[inline(always)]
+    fn squared(self) -> Self {
+        self * self
+    }
+    /// The quotient by a nonnegative divisor, or 0 where that vanishes.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn over(self, divisor: Self) -> Self {
+        if divisor >= Self::MIN_POSITIVE {
+            self / divisor
+        } else {
+            Self::ZERO
+        }
+    }
+}
+
+macro_rules! real {
+    ($float:ident, $bits:ident, $root_epsilon:expr, $pick:tt) => {
+        impl Sealed for $float {}
+
+        impl Real for $float {
+            const ZERO: Self = 0.0;
+            const ONE: Self = 1.0;
+            const EPSILON: Self = $float::EPSILON;
+            const ROOT_EPSILON: Self = $root_epsilon;
+            const MIN_POSITIVE: Self = $float::MIN_POSITIVE;
+            const INFINITY: Self = $float::INFINITY;
+
+            #[inline(always)]
+            fn of(value: f64) -> Self {
+                value as Self
+            }
+            #[inline(always)]
+            fn to_f64(self) -> f64 {
+                self.into()
+            }
+            #[inline(always)]
+            fn count(count: usize) -> Self {
+                count as Self
+            }
+            #[inline(always)]
+            fn to_index(self) -> usize {
+                self as usize
+            }
+            #[inline(always)]
+            fn abs(self) -> Self {
+                $float::abs(self)
+            }
+            #[inline(always)]
+            fn sqrt(self) -> Self {
+                #[cfg(feature = "std")]
+                return $float::sqrt(self);
+                #[cfg(not(feature = "std"))]
+                return libm::Libm::<Self>::sqrt(self);
+            }
+            #[inline]
+            fn ln(self) -> Self {
+                libm::Libm::<Self>::log(self)
+            }
+            #[inline]
+            fn exp(self) -> Self {
+                libm::Libm::<Self>::exp(self)
+            }
+            #[inline]
+            fn powf(self, exponent: Self) -> Self {
+                libm::Libm::<Self>::pow(self, exponent)
+            }
+            #[inline(always)]
+            fn is_finite(self) -> bool {
+                $float::is_finite(self)
+            }
+            #[inline]
+            fn unit_scale(self) -> Self {
+                const FRACTION_BITS: u32 = $float::MANTISSA_DIGITS - 1;
+                const BIAS: $bits = $float::MAX_EXP as $bits - 1;
+                if self == 0.0 {
+                    return 1.0;
+                }
+                let exponent =
+                    ($float::abs(self).to_bits() >> FRACTION_BITS).clamp(1, 2 * BIAS - 1);
+                $float::from_bits((2 * BIAS - exponent) << FRACTION_BITS)
+            }
+            #[inline(always)]
+            fn specialise<R>(
+                inputs: [&[Self]; 2],
+                out: &mut [Self],
+                single: impl FnOnce([&[f32]; 2], &mut [f32]) -> R,
+                double: impl FnOnce([&[f64]; 2], &mut [f64]) -> R,
+            ) -> R {
+                ((single, double).$pick)(inputs, out)
+            }
+        }
+    };
+}
+
+real!(f32, u32, 3.452_67e-4, 0);
+real!(f64, u64, 1.490_116_119_384_765_6e-8, 1);

@@ -1,0 +1,221 @@
+//! The symmetric matrix M as an operator, and the value and stationarity that follow from it.
+
+use core::ops::Range;
+
+use crate::geometry::{Partition, Stationarity};
+use crate::linalg::{Backend, largest};
+use crate::numbers::{Extent, Layout, Memory, Real, Sum, add_compensated};
+use crate::solver::{Model, Run};
+
+/// Labels and weights. The weights may have any sign, and a row of weight 0 any label.
+pub type Labelled<'a, T> = (&'a [u32], &'a [T]);
+
+/// A symmetric n × n matrix M that is never formed.
+///
+/// A *summary* of X is whatever makes rows of MX cheap: AᵀX where M = AAᵀ. For each column of X it
+/// has as many floats as the model's shape has columns.
+pub trait Affinity<T: Real>: Sync {
+    /// The multiplications in a product with `width` vectors.
+    fn work(&self, width: usize) -> usize;
+
+    fn diagonal(&self, row: usize) -> T;
+
+    /// out = MX, for a row-major X of `width` columns. `summary` is scratch.
+    fn times(
+        &self,
+        backend: &dyn Backend<T>,
+        x: &[T],
+        width: usize,
+        summary: &mut [T],
+        out: &mut [T],
+    );
+
+    fn summarise(&self, backend: &dyn Backend<T>, x: Labelled<'_, T>, k: usize, summary: &mut [T]);
+
+    /// Updates the summary for a rise of `change` in one entry of X.
+    fn update(&self, row: usize, cluster: usize, change: T, k: usize, summary: &mut [T]);
+
+    /// Some rows of MX, on this thread.
+    fn rows_times(
+        &self,
+        backend: &dyn Backend<T>,
+        x: Labelled<'_, T>,
+        k: usize,
+        summary: &[T],
+        rows: Range<usize>,
+        out: &mut [T],
+    );
+
+    /// The entry of MX in the row's own cluster.
+    fn own_product(&self, x: Labelled<'_, T>, k: usize, summary: &[T], row: usize) -> T;
+
+    /// How badly a row is served, given what it adds to its own cluster and would add to the next
+    /// best. Where M = AAᵀ, it is the squared residual.
+    fn misfit(&self, diagonal: T, here: T, _elsewhere: T) -> T {
+        (diagonal - here).max(T::ZERO)
+    }
+
+    /// Writes x_jᵀMx_j for each cluster, if the summary alone tells it.
+    fn energies(&self, _summary: &[T], _out: &mut [T]) -> bool {
+        false
+    }
+
+    /// Writes [`Self::own_product`] for the rows whose cluster is wanted, and 0 for the others.
+    fn own_products(
+        &self,
+        backend: &dyn Backend<T>,
+        x: Labelled<'_, T>,
+        k: usize,
+        summary: &[T],
+        is_wanted: impl Fn(usize) -> bool + Sync,
+        out: &mut [T],
+    ) {
+        backend.over_rows(out.len(), self.work(1), out, &mut [], &|rows, out, _| {
+            for (row, out) in rows.zip(out) {
+                let cluster = x.0[row] as usize;
+                let is_wanted = cluster < k && is_wanted(cluster);
+                *out = if is_wanted {
+                    self.own_product(x, k, summary, row)
+                } else {
+                    T::ZERO
+                };
+            }
+        });
+    }
+}
+
+/// A model whose value is a constant less tr(XᵀMX), and whose memory starts with [`Blocks`].
+pub trait Spectral: Model {
+    type Affinity: Affinity<Self::Float>;
+
+    fn affinity(&self) -> &Self::Affinity;
+}
+
+/// What is known about each cluster's block of M.
+pub struct Blocks<'a, T> {
+    pub(crate) summary: &'a mut [T],
+    pub(crate) diagonal: &'a mut [T],
+    /// The Rayleigh quotient of the cluster's weights.
+    pub(crate) quotients: &'a mut [T],
+    /// 1 over the length of the cluster's weights.
+    pub(crate) inverse_lengths: &'a mut [T],
+    /// The least inverse length since the cluster was last valued.
+    pub(crate) least_inverse_lengths: &'a mut [T],
+}
+
+const BLOCKS: [Extent; 5] = [
+    Extent::COLUMNS_K,
+    Extent::N,
+    Extent::K,
+    Extent::K,
+    Extent::K,
+];
+const SCRATCH: [Extent; 2] = [Extent::N, Extent::K];
+
+impl<'a, T: Real> Blocks<'a, T> {
+    pub(crate) const MEMORY: Layout = Layout::Floats(&BLOCKS);
+    /// For [`Self::value`] and [`Self::certify`].
+    pub(crate) const SCRATCH: Layout = Layout::Floats(&SCRATCH);
+
+    pub(crate) fn carve(mut memory: Memory<'a, T>) -> Self {
+        let [
+            summary,
+            diagonal,
+            quotients,
+            inverse_lengths,
+            least_inverse_lengths,
+        ] = memory.floats(&BLOCKS);
+        Self {
+            summary,
+            diagonal,
+            quotients,
+            inverse_lengths,
+            least_inverse_lengths,
+        }
+    }
+
+    /// Stores the diagonal of M, and returns its trace.
+    pub(crate) fn prepare(affinity: &impl Affinity<T>, run: &mut Run<'_, T>) -> T {
+        let diagonal = Blocks::carve(run.memory.lend()).diagonal;
+        run.backend.over_rows(
+            diagonal.len(),
+            affinity.work(1),
+            diagonal,
+            &mut [],
+            &|rows, out, _| {
+                rows.zip(out)
+                    .for_each(|(row, out)| *out = affinity.diagonal(row));
+            },
+        );
+        Sum::of(diagonal.iter().copied())
+    }
+
+    /// Normalises `run.current`, describes it in the memory, and returns tr(XᵀMX).
+    pub(crate) fn value(
+        affinity: &impl Affinity<T>,
+        run: &mut Run<'_, T>,
+        mut scratch: Memory<'_, T>,
+    ) -> T {
+        run.count_evaluation();
+        run.current.normalise();
+        let (k, x, blocks) = (
+            run.shape.clusters,
+            &run.current,
+            Blocks::carve(run.memory.lend()),
+        );
+        affinity.summarise(run.backend, (x.labels, x.weights), k, blocks.summary);
+        if !affinity.energies(blocks.summary, blocks.quotients) {
+            let [own, lost] = scratch.floats(&SCRATCH);
+            affinity.own_products(
+                run.backend,
+                (x.labels, x.weights),
+                k,
+                blocks.summary,
+                |_| true,
+                own,
+            );
+            blocks.quotients.fill(T::ZERO);
+            lost.fill(T::ZERO);
+            for (row, cluster, weight) in x.entries() {
+                add_compensated(
+                    &mut blocks.quotients[cluster],
+                    &mut lost[cluster],
+                    weight * own[row],
+                );
+            }
+        }
+        blocks.inverse_lengths.fill(T::ONE);
+        blocks.least_inverse_lengths.fill(T::ONE);
+        Sum::of(blocks.quotients.iter().copied())
+    }
+
+    /// The stationarity of −tr(XᵀMX). `typical` is a size that its gradient can have.
+    pub(crate) fn certify(
+        affinity: &impl Affinity<T>,
+        run: &mut Run<'_, T>,
+        typical: T,
+        mut scratch: Memory<'_, T>,
+    ) -> Stationarity<T> {
+        let [own, products] = scratch.floats(&SCRATCH);
+        let (k, summary) = (run.shape.clusters, Blocks::carve(run.memory.lend()).summary);
+        let Partition {
+            labels,
+            weights,
+            totals: [multipliers, _],
+            ..
+        } = &mut run.current;
+        let x = (&**labels, &**weights);
+        affinity.own_products(run.backend, x, k, summary, |_| true, own);
+        let lowest = |row: usize| {
+            affinity.rows_times(run.backend, x, k, summary, row..row + 1, products);
+            T::of(-2.0) * largest(products.iter().copied()).1
+        };
+        Stationarity::measure(
+            x,
+            multipliers,
+            typical,
+            |row| T::of(-2.0) * own[row],
+            lowest,
+        )
+    }
+}

@@ -1,0 +1,14 @@
+//! What all models of the form max tr(XᵀMX) share. A cluster's score is then the largest
+//! eigenvalue of its block of M.
+
+mod affinity;
+mod moves;
+mod polish;
+mod quadratic;
+mod start;
+
+pub(crate) use affinity::*;
+pub(crate) use moves::*;
+pub(crate) use polish::*;
+pub(crate) use quadratic::*;
+pub(crate) use start::*;

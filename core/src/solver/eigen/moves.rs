@@ -1,0 +1,267 @@
+//! Row moves scored by Rayleigh quotients, which are lower bounds on the eigenvalues.
+//!
+//! Let λ be a cluster's quotient, x a row's weight in it, d = M_ii and z = (Mx)_i. Without the row
+//! the quotient falls by (2xz − x²d − x²λ)/(1 − x²). With a new row it rises to the top eigenvalue
+//! of [[λ, z], [z, d]].
+
+use core::ops::Range;
+
+use super::{Affinity, Blocks};
+use crate::geometry::{Partition, UNASSIGNED};
+use crate::linalg::Backend;
+use crate::numbers::{Memory, Real};
+use crate::solver::refine::{Proposal, Scores};
+
+/// The move scores of a [`Spectral`](super::Spectral) model.
+pub struct EigenScores<'a, T, A> {
+    affinity: &'a A,
+    blocks: Blocks<'a, T>,
+    is_stale: bool,
+}
+
+/// A cluster as it would be without one of its rows.
+struct Remainder<T> {
+    /// The fall in the quotient.
+    loss: T,
+    quotient: T,
+    /// z for the row against the other weights, at unit length.
+    product: T,
+    /// The length of the other weights, as a share of the whole.
+    share: T,
+}
+
+impl<'a, T: Real, A: Affinity<T>> EigenScores<'a, T, A> {
+    pub(crate) fn new(affinity: &'a A, memory: Memory<'a, T>) -> Self {
+        Self {
+            affinity,
+            blocks: Blocks::carve(memory),
+            is_stale: false,
+        }
+    }
+
+    /// A cluster that has shrunk a lot is mostly rounding error, and one that has grown a lot is
+    /// about to overflow. Either rests until it is valued afresh.
+    #[inline]
+    fn is_sound(&self, cluster: usize) -> bool {
+        let inverse_length = self.blocks.inverse_lengths[cluster];
+        inverse_length > T::of(1e-4)
+            && inverse_length < T::of(8.0) * self.blocks.least_inverse_lengths[cluster]
+    }
+
+    /// `None` if the row is nearly all of its cluster, where the formula cancels.
+    #[inline]
+    fn remainder(&self, x: &Partition<'_, T>, row: usize, products: &[T]) -> Option<Remainder<T>> {
+        let own = x.labels[row] as usize;
+        let (quotient, inverse_length) =
+            (self.blocks.quotients[own], self.blocks.inverse_lengths[own]);
+        let (weight, product) = (
+            x.weights[row] * inverse_length,
+            products[own] * inverse_length,
+        );
+        let (rest, diagonal) = (T::ONE - weight.squared(), self.blocks.diagonal[row]);
+        if rest < T::of(4.0) * T::ROOT_EPSILON || (weight > T::ZERO && x.sizes[own] < 2) {
+            return None;
+        }
+        let loss = weight * (T::of(2.0) * product - weight * (diagonal + quotient)) / rest;
+        let share = rest.sqrt();
+        Some(Remainder {
+            loss,
+            quotient: quotient - loss,
+            product: (product - weight * diagonal) / share,
+            share,
+        })
+    }
+
+    /// The best other cluster for the row, with the rise in its quotient and the row's weight there.
+    #[inline]
+    fn best_host(&self, own: u32, diagonal: T, products: &[T]) -> (u32, T, T) {
+        let (mut host, mut best) = (UNASSIGNED, T::ZERO);
+        let clusters = self
+            .blocks
+            .quotients
+            .iter()
+            .zip(&*self.blocks.inverse_lengths)
+            .zip(products);
+        for (cluster, ((&quotient, &inverse_length), &product)) in clusters.enumerate() {
+            // The rise g solves g (g + λ − d) = z², so most clusters are ruled out with no root.
+            let product = (product * inverse_length).max(T::ZERO);
+            let is_better = product.squared() > best * (best + quotient - diagonal);
+            if (is_better || diagonal - quotient > best) && cluster as u32 != own {
+                (host, best) = (cluster as u32, rise(quotient, diagonal, product));
+            }
+        }
+        let Some(&inverse_length) = self.blocks.inverse_lengths.get(host as usize) else {
+            return (UNASSIGNED, T::ZERO, T::ZERO);
+        };
+        let (quotient, product) = (
+            self.blocks.quotients[host as usize],
+            products[host as usize] * inverse_length,
+        );
+        let (gain, ratio) = entry(best, quotient, diagonal, product.max(T::ZERO));
+        (host, gain, ratio / inverse_length)
+    }
+
+    fn leave(&mut self, x: &mut Partition<'_, T>, row: usize, remainder: &Remainder<T>) {
+        let own = x.labels[row] as usize;
+        x.sizes[own] -= u32::from(x.weights[row] > T::ZERO);
+        self.blocks.quotients[own] = remainder.quotient;
+        self.blocks.inverse_lengths[own] /= remainder.share;
+        self.is_stale |= !self.is_sound(own);
+    }
+
+    /// `product` is z at unit length.
+    fn join(&mut self, x: &mut Partition<'_, T>, row: usize, cluster: usize, product: T) {
+        let Blocks {
+            quotients,
+            inverse_lengths,
+            least_inverse_lengths,
+            diagonal,
+            ..
+        } = &mut self.blocks;
+        let (quotient, product) = (quotients[cluster], product.max(T::ZERO));
+        let (gain, ratio) = entry(
+            rise(quotient, diagonal[row], product),
+            quotient,
+            diagonal[row],
+            product,
+        );
+        x.set(row, cluster as u32, ratio / inverse_lengths[cluster]);
+        x.sizes[cluster] += u32::from(x.weights[row] > T::ZERO);
+        quotients[cluster] += gain;
+        inverse_lengths[cluster] /= (T::ONE + ratio.squared()).sqrt();
+        least_inverse_lengths[cluster] =
+            least_inverse_lengths[cluster].min(inverse_lengths[cluster]);
+        self.is_stale |= !self.is_sound(cluster);
+    }
+}
+
+/// How far the top eigenvalue of [[λ, z], [z, d]] lies above λ.
+#[inline]
+fn rise<T: Real>(quotient: T, diagonal: T, product: T) -> T {
+    let half_gap = (quotient - diagonal) * T::of(0.5);
+    let radius = (half_gap.squared() + product.squared()).sqrt();
+    if half_gap > T::ZERO {
+        product.squared().over(radius + half_gap)
+    } else {
+        radius - half_gap
+    }
+}
+
+/// The gain of a row that joins, and its weight beside a cluster of unit length. The weight is
+/// capped, so that the cluster's other rows keep some.
+#[inline]
+fn entry<T: Real>(rise: T, quotient: T, diagonal: T, product: T) -> (T, T) {
+    let cap = T::of(1e3);
+    if rise <= cap * product {
+        return (rise, rise.over(product));
+    }
+    let gain =
+        cap * (T::of(2.0) * product + cap * (diagonal - quotient)) / (T::ONE + cap.squared());
+    (gain, cap)
+}
+
+impl<T: Real, A: Affinity<T>> Scores<T> for EigenScores<'_, T, A> {
+    fn work(&self) -> usize {
+        self.affinity.work(self.blocks.quotients.len())
+    }
+
+    fn products(
+        &self,
+        backend: &dyn Backend<T>,
+        x: &Partition<'_, T>,
+        rows: Range<usize>,
+        out: &mut [T],
+    ) {
+        self.affinity.rows_times(
+            backend,
+            (x.labels, x.weights),
+            x.sizes.len(),
+            self.blocks.summary,
+            rows,
+            out,
+        );
+    }
+
+    #[inline]
+    fn propose(&self, x: &Partition<'_, T>, row: usize, products: &[T]) -> Proposal<T> {
+        let (own, diagonal) = (x.labels[row], self.blocks.diagonal[row]);
+        let (target, rise_there, weight) = self.best_host(own, diagonal, products);
+        let mut is_allowed = target != UNASSIGNED && self.is_sound(target as usize);
+        let (mut loss, mut regain, mut cancelled) = (T::ZERO, T::ZERO, T::ZERO);
+        if own != UNASSIGNED {
+            match self
+                .remainder(x, row, products)
+                .filter(|_| self.is_sound(own as usize))
+            {
+                Some(rest) => {
+                    let product = rest.product.max(T::ZERO);
+                    let (back, _) = entry(
+                        rise(rest.quotient, diagonal, product),
+                        rest.quotient,
+                        diagonal,
+                        product,
+                    );
+                    // The error of `loss` grows as the row becomes all of its cluster.
+                    cancelled = (T::ONE / rest.share.squared() - T::ONE)
+                        * (diagonal.abs() + rest.quotient.abs());
+                    let noise = T::of(16.0) * T::EPSILON * (rest.loss.abs() + cancelled);
+                    (loss, regain) = (rest.loss, back - rest.loss - noise);
+                }
+                None => (loss, is_allowed) = (self.blocks.quotients[own as usize].abs(), false),
+            }
+        }
+        Proposal {
+            target,
+            weight,
+            gain: rise_there - loss - T::of(16.0) * T::EPSILON * cancelled,
+            is_allowed,
+            regain,
+            stake: loss.abs().max(rise_there),
+            misfit: self.affinity.misfit(diagonal, loss, rise_there),
+        }
+    }
+
+    fn transfer(
+        &mut self,
+        x: &mut Partition<'_, T>,
+        row: usize,
+        products: &[T],
+        proposal: &Proposal<T>,
+    ) {
+        let (k, own, target) = (x.sizes.len(), x.labels[row], proposal.target as usize);
+        if x.weights[row] > T::ZERO
+            && let Some(remainder) = self.remainder(x, row, products)
+        {
+            self.affinity
+                .update(row, own as usize, -x.weights[row], k, self.blocks.summary);
+            self.leave(x, row, &remainder);
+        }
+        self.join(
+            x,
+            row,
+            target,
+            products[target] * self.blocks.inverse_lengths[target],
+        );
+        self.affinity
+            .update(row, target, x.weights[row], k, self.blocks.summary);
+    }
+
+    fn reweight(&mut self, x: &mut Partition<'_, T>, row: usize, products: &[T]) {
+        let (own, before) = (x.labels[row] as usize, x.weights[row]);
+        if let Some(remainder) = self.remainder(x, row, products) {
+            self.leave(x, row, &remainder);
+            self.join(x, row, own, remainder.product);
+            self.affinity.update(
+                row,
+                own,
+                x.weights[row] - before,
+                x.sizes.len(),
+                self.blocks.summary,
+            );
+        }
+    }
+
+    fn is_stale(&self) -> bool {
+        self.is_stale
+    }
+}

@@ -1,0 +1,273 @@
+//! The solver as callers see it.
+
+mod phases;
+
+use super::state::{ANSWER, HasLayout, MATRIX, Progress};
+use super::{Answer, Method, Model, Phase, Plan, Run, Settings, Stage, State, Status};
+use crate::geometry::{Partition, UNASSIGNED};
+use crate::linalg::{Backend, Portable};
+use crate::numbers::{Error, Memory, Real, Workspace};
+
+/// A short-lived view of a state, a model and a workspace, which solves one bounded step at a time.
+///
+/// ```
+/// use orthant_core::{Auto, Matrix, Onmf, Settings, Solver, State, Workspace, WorkspaceSize, workspace_size};
+///
+/// const SIZE: WorkspaceSize = workspace_size::<Onmf<f32>, Auto>(4, 2, 2);
+/// let (mut floats, mut indices) = ([0.0; SIZE.floats], [0; SIZE.indices]);
+/// let mut state = State::new();
+///
+/// let data = [1.0_f32, 0.1, 2.0, 0.0, 0.0, 3.0, 0.2, 1.0];
+/// let model = Onmf::new(Matrix::dense(&data, 4, 2)?, 2)?;
+/// let workspace = Workspace::new(&mut floats, &mut indices);
+/// let mut solver = Solver::new(model, Auto, &Settings::new(), &mut state, workspace)?;
+/// while solver.step().is_running() {}
+///
+/// let labels = solver.answer().labels;
+/// assert!(labels[0] == labels[1] && labels[1] != labels[2] && labels[2] == labels[3]);
+/// # Ok::<(), orthant_core::Error>(())
+/// ```
+pub struct Solver<'a, M: Model, P> {
+    model: M,
+    progress: &'a mut Progress<M::Float, P>,
+    workspace: Workspace<'a, M::Float>,
+    backend: &'a dyn Backend<M::Float>,
+}
+
+impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
+    /// Begins a solve from nothing. An error leaves the state and the workspace as they were.
+    pub fn new(
+        model: M,
+        _method: impl Method<M, Plan = P>,
+        settings: &Settings<T>,
+        state: &'a mut State<T, P>,
+        workspace: Workspace<'a, T>,
+    ) -> Result<Self, Error> {
+        Self::begin(model, settings, state, workspace, false)
+    }
+
+    /// Begins a solve from the state's last answer, so that labels keep their meaning while the
+    /// data changes. With no such answer of this shape, it is the same as [`Self::new`].
+    pub fn restart(
+        model: M,
+        _method: impl Method<M, Plan = P>,
+        settings: &Settings<T>,
+        state: &'a mut State<T, P>,
+        workspace: Workspace<'a, T>,
+    ) -> Result<Self, Error> {
+        let is_warm = state.0.as_ref().is_some_and(|last| {
+            last.shape == model.shape() && (last.has_solved || last.ledger.is_warm)
+        });
+        Self::begin(model, settings, state, workspace, is_warm)
+    }
+
+    /// Continues the solve in `state`. The model's data and the workspace's contents must be what
+    /// they were at the last step.
+    pub fn resume(
+        model: M,
+        state: &'a mut State<T, P>,
+        workspace: Workspace<'a, T>,
+    ) -> Result<Self, Error> {
+        check_workspace::<M, P>(&model, &workspace)?;
+        let progress = state
+            .0
+            .as_mut()
+            .filter(|progress| progress.shape == model.shape());
+        let progress = progress.ok_or(Error::NotStarted)?;
+        Ok(Self {
+            model,
+            progress,
+            workspace,
+            backend: &Portable,
+        })
+    }
+
+    fn begin(
+        model: M,
+        settings: &Settings<T>,
+        state: &'a mut State<T, P>,
+        workspace: Workspace<'a, T>,
+        is_warm: bool,
+    ) -> Result<Self, Error> {
+        settings.check()?;
+        check_workspace::<M, P>(&model, &workspace)?;
+        let progress = state
+            .0
+            .insert(Progress::new(model.shape(), settings, is_warm));
+        let mut solver = Self {
+            model,
+            progress,
+            workspace,
+            backend: &Portable,
+        };
+        let (model, _, mut run, _) = solver.open();
+        if is_warm {
+            run.recall_best();
+            let k = run.shape.clusters;
+            // The workspace is the caller's, and may no longer hold the last answer.
+            for row in 0..run.shape.rows {
+                if !is_valid_entry(run.current.labels[row], run.current.weights[row], k) {
+                    run.current.set(row, UNASSIGNED, T::ZERO);
+                }
+            }
+            run.current
+                .repair(|row| model.is_blank(row), |_, _| T::ZERO);
+        } else {
+            run.current.clear();
+            let usable = (0..run.shape.rows).filter(|&row| !model.is_blank(row));
+            for (cluster, row) in usable.take(run.shape.clusters).enumerate() {
+                run.current.set(row, cluster as u32, T::ONE);
+            }
+        }
+        run.keep_current();
+        Ok(solver)
+    }
+
+    /// Uses `backend` in place of [`Portable`].
+    pub fn with_backend(self, backend: &'a dyn Backend<T>) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Begins the solve again from given labels, and weights if they are known. Rows may be
+    /// [`UNASSIGNED`], and clusters empty.
+    pub fn start_from_labels(
+        &mut self,
+        labels: &[u32],
+        weights: Option<&[T]>,
+    ) -> Result<(), Error> {
+        let shape = self.progress.shape;
+        Error::check_length("the list of start labels", shape.rows, labels.len())?;
+        Error::check_length(
+            "the list of start weights",
+            shape.rows,
+            weights.map_or(shape.rows, <[T]>::len),
+        )?;
+        let weight = |row: usize| match weights {
+            _ if labels[row] == UNASSIGNED => T::ZERO,
+            Some(weights) => weights[row],
+            None => T::ONE,
+        };
+        if let Some(row) =
+            (0..shape.rows).find(|&row| !is_valid_entry(labels[row], weight(row), shape.clusters))
+        {
+            return Err(Error::Start { row });
+        }
+        *self.progress = Progress::new(shape, &self.progress.settings, true);
+        let (model, _, mut run, _) = self.open();
+        (0..shape.rows).for_each(|row| run.current.set(row, labels[row], weight(row)));
+        run.current
+            .repair(|row| model.is_blank(row), |_, _| T::ZERO);
+        run.keep_current();
+        Ok(())
+    }
+
+    /// Begins the solve again from a nonnegative n × k matrix, stored row after row.
+    pub fn start_from_matrix(&mut self, x: &[T]) -> Result<(), Error> {
+        let shape = self.progress.shape;
+        Error::check_length(
+            "the start",
+            shape.rows.saturating_mul(shape.clusters),
+            x.len(),
+        )?;
+        if let Some(at) = x.iter().position(|&entry| !is_valid_entry(0, entry, 1)) {
+            return Err(Error::Start {
+                row: at / shape.clusters,
+            });
+        }
+        *self.progress = Progress::new(shape, &self.progress.settings, true);
+        let keeps_matrix = P::Path::HOLDS_MATRIX && !P::Refine::SEARCHES;
+        let (model, _, mut run, mut scratch) = self.open();
+        run.current.round(x, |row| model.is_blank(row));
+        run.keep_current();
+        if keeps_matrix {
+            scratch.floats(&MATRIX)[0].copy_from_slice(x);
+        }
+        self.progress.holds_matrix = keeps_matrix;
+        Ok(())
+    }
+
+    /// Does a bounded amount of work. Once the solve has ended, it does nothing.
+    pub fn step(&mut self) -> Status {
+        if self.progress.phase != Phase::Done {
+            if self
+                .progress
+                .settings
+                .max_steps
+                .is_some_and(|most| self.progress.steps >= most)
+            {
+                self.wind_up(Status::IterationLimit);
+            }
+            self.advance();
+            self.progress.steps = self.progress.steps.saturating_add(1);
+            let ledger = &self.progress.ledger;
+            self.progress.objective = self.model.report(ledger.best, ledger.magnitude);
+        }
+        self.progress.status()
+    }
+
+    /// Asks for the end. At most three more steps make the best of the work so far, which is far
+    /// better than the answer in the middle of a first path.
+    pub fn stop(&mut self) {
+        self.wind_up(Status::Stopped);
+    }
+
+    /// What the next step does.
+    pub fn phase(&self) -> Phase {
+        self.progress.phase
+    }
+
+    /// The best feasible point so far.
+    pub fn answer(&self) -> Answer<'_, T> {
+        self.progress
+            .answer(self.workspace.floats, self.workspace.indices)
+    }
+
+    /// Carves the workspace as [`HasLayout`] describes it. The last part is the scratch.
+    fn open(&mut self) -> (&mut M, &mut P, Run<'_, T>, Memory<'_, T>) {
+        let Progress {
+            shape,
+            settings,
+            ledger,
+            plan,
+            ..
+        } = self.progress;
+        let mut rest = Memory::new(self.workspace.floats, self.workspace.indices, *shape);
+        let ([best_weights], [best_labels]) = (rest.floats(&ANSWER), rest.indices(&ANSWER));
+        let run = Run {
+            shape: *shape,
+            settings,
+            backend: self.backend,
+            ledger,
+            current: Partition::carve(&mut rest),
+            memory: rest.part(&M::MEMORY),
+            best_labels,
+            best_weights,
+            labels_every_row: M::LABELS_EVERY_ROW,
+        };
+        (&mut self.model, plan, run, rest)
+    }
+}
+
+fn check_workspace<M: Model, P: Plan<M>>(
+    model: &M,
+    workspace: &Workspace<'_, M::Float>,
+) -> Result<(), Error> {
+    let size = <P as HasLayout<M>>::LAYOUT.size(model.shape());
+    if size.bytes::<M::Float>() > isize::MAX as usize {
+        return Err(Error::TooLarge);
+    }
+    if workspace.floats.len() < size.floats || workspace.indices.len() < size.indices {
+        return Err(Error::Workspace {
+            floats: size.floats,
+            indices: size.indices,
+        });
+    }
+    Ok(())
+}
+
+fn is_valid_entry<T: Real>(label: u32, weight: T, clusters: usize) -> bool {
+    if label == UNASSIGNED {
+        return weight == T::ZERO;
+    }
+    (label as usize) < clusters && weight >= T::ZERO && weight.is_finite()
+}

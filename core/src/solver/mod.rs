@@ -1,0 +1,25 @@
+//! The solver: a start, a penalty path and a refinement, each taken one bounded step at a time.
+
+mod answer;
+pub(crate) mod eigen;
+mod machine;
+mod model;
+pub(crate) mod path;
+pub(crate) mod refine;
+mod settings;
+mod smooth;
+mod stage;
+mod state;
+mod storage;
+mod trace;
+
+pub use answer::{Answer, Phase, Status};
+pub use machine::Solver;
+pub use model::Model;
+pub use settings::{Effort, Settings};
+pub use smooth::*;
+pub use stage::{Auto, Method};
+pub(crate) use stage::{Flow, Plan, Run, Skip, Stage};
+pub use state::{State, workspace_size};
+pub use storage::*;
+pub use trace::*;

@@ -1,0 +1,132 @@
+//! Exact column sweeps, for subproblems of the form tr(XHXᵀ) − 2⟨B, X⟩ + σ‖XV‖².
+//!
+//! A column's own term is constant on the sphere, so its minimiser is the projection on OB₊ of
+//! b_j − Σ_{l≠j} H_lj x_l. No step length is needed.
+
+use super::{Inner, Schedule, Subproblem};
+use crate::linalg::{Backend, add_scaled, dot, largest, scale, transpose};
+use crate::numbers::{Extent, Layout, Memory, Real};
+use crate::solver::{Model, Run};
+
+/// A model whose objective is approximated by a quadratic around each X.
+pub trait Quadratic: Model {
+    const QUADRATIC_SCRATCH: Layout;
+
+    fn schedule(&self, run: &Run<'_, Self::Float>) -> Schedule<Self::Float>;
+
+    /// Writes B (n × k) and the symmetric H (k × k). `spare` is n × k scratch.
+    fn approximate(
+        &mut self,
+        run: &mut Run<'_, Self::Float>,
+        x: &[Self::Float],
+        terms: [&mut [Self::Float]; 2],
+        spare: &mut [Self::Float],
+        scratch: Memory<'_, Self::Float>,
+    );
+}
+
+/// The inner solver that takes two sweeps for each subproblem.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ColumnSweeps;
+
+const SWEEPS: usize = 2;
+const FLOATS: [Extent; 3] = [Extent::N_K, Extent::N_K, Extent::K_K];
+/// The rows of a column that stay in the first-level cache while the other columns pass by.
+const STRETCH: usize = 1024;
+
+impl<T: Real, M: Quadratic<Float = T>> Inner<M> for ColumnSweeps {
+    const SCRATCH: Layout = Layout::All(&[Layout::Floats(&FLOATS), M::QUADRATIC_SCRATCH]);
+
+    fn schedule(model: &M, run: &Run<'_, T>) -> Schedule<T> {
+        model.schedule(run)
+    }
+
+    fn step(
+        &mut self,
+        model: &mut M,
+        run: &mut Run<'_, T>,
+        subproblem: &Subproblem<T>,
+        x: &mut [T],
+        mut scratch: Memory<'_, T>,
+    ) -> Option<T> {
+        let (n, k, backend) = (run.shape.rows, run.shape.clusters, run.backend);
+        let [linear, spare, coupling] = scratch.floats(&FLOATS);
+        model.approximate(run, x, [linear, coupling], spare, scratch);
+        run.count_evaluation();
+        let penalty = subproblem.sigma / T::count(k);
+        coupling.iter_mut().for_each(|entry| *entry += penalty);
+
+        // Sweeps want each column in one piece.
+        transpose(backend, linear, k, spare);
+        let (linear, columns) = (spare, linear);
+        transpose(backend, x, k, columns);
+        for _ in 0..SWEEPS {
+            for column in 0..k {
+                let (linear, coupling) = (&linear[column * n..][..n], &coupling[column * k..][..k]);
+                minimise_column(backend, columns, column, linear, coupling);
+            }
+        }
+        transpose(backend, columns, n, x);
+        Some(overlap(backend, x, k))
+    }
+}
+
+fn minimise_column<T: Real>(
+    backend: &dyn Backend<T>,
+    columns: &mut [T],
+    column: usize,
+    linear: &[T],
+    coupling: &[T],
+) {
+    let n = linear.len();
+    let (before, rest) = columns.split_at_mut(column * n);
+    let (target, after) = rest.split_at_mut(n);
+    let pull = |first: usize, out: &mut [T]| {
+        let rows = first..first + out.len();
+        out.copy_from_slice(&linear[rows.clone()]);
+        let earlier = before.chunks_exact(n).zip(coupling);
+        for (other, &factor) in earlier.chain(after.chunks_exact(n).zip(&coupling[column + 1..])) {
+            add_scaled(-factor, &other[rows.clone()], out);
+        }
+    };
+    let mut squared_length = [T::ZERO];
+    backend.over_rows(
+        n,
+        n.saturating_mul(8 * coupling.len()),
+        target,
+        &mut squared_length,
+        &|rows, out, sum| {
+            for (index, out) in out.chunks_mut(STRETCH).enumerate() {
+                pull(rows.start + index * STRETCH, out);
+                out.iter_mut().for_each(|entry| *entry = entry.max(T::ZERO));
+                sum[0] += dot(out, out);
+            }
+        },
+    );
+    if squared_length[0] > T::MIN_POSITIVE && squared_length[0].is_finite() {
+        scale(T::ONE / squared_length[0].sqrt(), target);
+    } else {
+        pull(0, target);
+        let (least_bad, _) = largest(target.iter().copied());
+        target.fill(T::ZERO);
+        target[least_bad] = T::ONE;
+    }
+}
+
+/// ‖XV‖² − 1 for V = e/√k, as a sum of nonnegative terms, which cannot cancel.
+fn overlap<T: Real>(backend: &dyn Backend<T>, x: &[T], k: usize) -> T {
+    let mut total = [T::ZERO];
+    backend.over_rows(
+        x.len() / k,
+        x.len().saturating_mul(16),
+        &mut [],
+        &mut total,
+        &|rows, _, total| {
+            for row in x[rows.start * k..rows.end * k].chunks_exact(k) {
+                let cross = |(cross, sum): (T, T), &entry: &T| (cross + sum * entry, sum + entry);
+                total[0] += row.iter().fold((T::ZERO, T::ZERO), cross).0;
+            }
+        },
+    );
+    T::of(2.0) * total[0] / T::count(k)
+}

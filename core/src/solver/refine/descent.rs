@@ -1,0 +1,187 @@
+//! Passes of row moves.
+//!
+//! Rows are scored against frozen state, a chunk at a time, so the backend can use threads. Those
+//! that promise a gain are then scored again and moved, in row order.
+
+use core::ops::Range;
+
+use super::{Movable, Proposal, Scores};
+use crate::geometry::{Partition, UNASSIGNED};
+use crate::linalg::Backend;
+use crate::numbers::{Dimension, Extent, Layout, Memory, Real};
+use crate::solver::Run;
+
+/// A move that loses less than this share of its stake may soon pay.
+const CLOSE_CALL: f64 = 0.25;
+
+/// Which rows a pass visits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Visit {
+    All,
+    /// Only those that were a close call when they were last scored.
+    CloseCalls,
+}
+
+/// What a pass did.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Outcome<T> {
+    pub(super) gain: T,
+    pub(super) moves: u32,
+    pub(super) is_stale: bool,
+}
+
+/// The memory of the passes.
+pub(super) struct Descent<'a, T> {
+    /// Per row: 1 where a change pays, else the gain as a share of the stake.
+    urgency: &'a mut [T],
+    products: &'a mut [T],
+}
+
+const FLOATS: [Extent; 2] = [Extent::N, Extent(Dimension::Chunk, Dimension::Clusters)];
+
+impl<'a, T: Real> Descent<'a, T> {
+    pub(super) const LAYOUT: Layout = Layout::Floats(&FLOATS);
+
+    pub(super) fn carve(memory: &mut Memory<'a, T>) -> Self {
+        let [urgency, products] = memory.floats(&FLOATS);
+        Self { urgency, products }
+    }
+
+    /// Makes every move that gains, and every change of weight that gains more than `least_regain`.
+    pub(super) fn pass<M: Movable<Float = T>>(
+        &mut self,
+        model: &M,
+        run: &mut Run<'_, T>,
+        visit: Visit,
+        least_regain: T,
+    ) -> Outcome<T> {
+        let (k, backend) = (run.shape.clusters, run.backend);
+        let mut scores = model.scores(run.memory.lend());
+        let x = &mut run.current;
+        let mut outcome = Outcome::default();
+        for chunk in chunks(run.shape.rows, run.shape.chunk()) {
+            self.score_chunk(backend, &scores, x, chunk.clone(), visit, least_regain);
+            for row in chunk {
+                if self.urgency[row] < T::ONE {
+                    continue;
+                }
+                self.urgency[row] = T::ZERO;
+                let products = &mut self.products[..k];
+                scores.products(backend, x, row..row + 1, products);
+                let proposal = scores.propose(x, row, products);
+                if pays(&proposal) && proposal.gain >= proposal.regain {
+                    scores.transfer(x, row, products, &proposal);
+                    outcome.gain += proposal.gain;
+                    outcome.moves += 1;
+                } else if proposal.regain > least_regain || pays(&proposal) {
+                    scores.reweight(x, row, products);
+                    outcome.gain += proposal.regain;
+                    self.urgency[row] = closeness(&proposal);
+                }
+            }
+        }
+        outcome.is_stale = scores.is_stale();
+        outcome
+    }
+
+    fn score_chunk(
+        &mut self,
+        backend: &dyn Backend<T>,
+        scores: &impl Scores<T>,
+        x: &Partition<'_, T>,
+        chunk: Range<usize>,
+        visit: Visit,
+        least_regain: T,
+    ) {
+        let (k, first) = (x.sizes.len(), chunk.start);
+        let is_visited = |urgency: T| visit == Visit::All || urgency > T::of(-CLOSE_CALL);
+        let urgency = &mut self.urgency[chunk.clone()];
+        let products = &mut self.products[..chunk.len() * k];
+        let visited = urgency.len().min(if visit == Visit::All {
+            usize::MAX
+        } else {
+            urgency.len() / 4
+        });
+        let work = (scores.work() / x.labels.len()).saturating_mul(visited);
+        backend.over_rows(
+            chunk.len(),
+            work,
+            products,
+            &mut [],
+            &|rows, out, _| match visit {
+                Visit::All => {
+                    scores.products(backend, x, first + rows.start..first + rows.end, out)
+                }
+                Visit::CloseCalls => {
+                    for (row, out) in rows
+                        .zip(out.chunks_exact_mut(k))
+                        .filter(|(row, _)| is_visited(urgency[*row]))
+                    {
+                        scores.products(backend, x, first + row..first + row + 1, out);
+                    }
+                }
+            },
+        );
+        backend.over_rows(
+            chunk.len(),
+            visited.saturating_mul(32 * (k + 16)),
+            urgency,
+            &mut [],
+            &|rows, urgency, _| {
+                for (row, urgency) in rows
+                    .zip(urgency)
+                    .filter(|(_, urgency)| is_visited(**urgency))
+                {
+                    let proposal = scores.propose(x, first + row, &products[row * k..][..k]);
+                    let should_change = pays(&proposal) || proposal.regain > least_regain;
+                    *urgency = if should_change {
+                        T::ONE
+                    } else {
+                        closeness(&proposal)
+                    };
+                }
+            },
+        );
+    }
+
+    /// Shows every row's proposal to `inspect`, and changes nothing.
+    pub(super) fn survey<M: Movable<Float = T>>(
+        &mut self,
+        model: &M,
+        run: &mut Run<'_, T>,
+        mut inspect: impl FnMut(usize, &Proposal<T>),
+    ) {
+        let (k, backend) = (run.shape.clusters, run.backend);
+        let (scores, x) = (model.scores(run.memory.lend()), &run.current);
+        for chunk in chunks(run.shape.rows, run.shape.chunk()) {
+            let products = &mut self.products[..chunk.len() * k];
+            let work = (scores.work() / run.shape.rows).saturating_mul(chunk.len());
+            backend.over_rows(chunk.len(), work, products, &mut [], &|rows, out, _| {
+                scores.products(
+                    backend,
+                    x,
+                    chunk.start + rows.start..chunk.start + rows.end,
+                    out,
+                );
+            });
+            for (row, products) in chunk.zip(products.chunks_exact(k)) {
+                inspect(row, &scores.propose(x, row, products));
+            }
+        }
+    }
+}
+
+fn chunks(rows: usize, length: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..rows)
+        .step_by(length)
+        .map(move |first| first..rows.min(first + length))
+}
+
+fn pays<T: Real>(proposal: &Proposal<T>) -> bool {
+    let noise = T::of(64.0) * T::EPSILON * proposal.stake;
+    proposal.is_allowed && proposal.target != UNASSIGNED && proposal.gain > noise
+}
+
+fn closeness<T: Real>(proposal: &Proposal<T>) -> T {
+    proposal.gain.over(proposal.stake).min(T::ZERO)
+}

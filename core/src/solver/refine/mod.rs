@@ -1,0 +1,9 @@
+//! Refinement of a feasible point by row moves and by relocating clusters.
+
+mod descent;
+mod relocation;
+mod scores;
+mod search;
+
+pub(crate) use scores::{Budget, Movable, Proposal, Scores};
+pub(crate) use search::Refinement;

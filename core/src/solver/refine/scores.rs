@@ -1,0 +1,88 @@
+//! What a model provides so that single rows can move.
+
+use core::ops::Range;
+
+use crate::geometry::Partition;
+use crate::linalg::Backend;
+use crate::numbers::{Memory, Real};
+use crate::solver::{Effort, Model};
+
+/// The best that one row can do, with all other rows fixed. Gains are falls in the model's value,
+/// and must never be overstated.
+#[derive(Clone, Copy, Debug)]
+pub struct Proposal<T> {
+    /// The best cluster other than the row's own, or `UNASSIGNED` if there is none.
+    pub(crate) target: u32,
+    /// The weight that the row would have there, beside the other rows' present weights.
+    pub(crate) weight: T,
+    /// What the move gains. It is usually negative.
+    pub(crate) gain: T,
+    /// Whether the move is allowed. One that would empty a cluster is not.
+    pub(crate) is_allowed: bool,
+    /// What a better weight in the row's own cluster gains.
+    pub(crate) regain: T,
+    /// The size of the terms that `gain` is a difference of. It tells a close call from a clear
+    /// one, and a gain from a rounding error.
+    pub(crate) stake: T,
+    /// How badly the row is served, at least 0. New clusters are seeded in proportion to it.
+    pub(crate) misfit: T,
+}
+
+/// A view of a model's memory, which describes `x` after `Model::value` and after each move.
+/// Between those calls a cluster's weights need not have unit length.
+pub trait Scores<T: Real>: Sync {
+    /// The multiplications that scoring every row takes, for the backend to plan by.
+    fn work(&self) -> usize;
+
+    /// Writes k numbers for each row, which `propose` and the changes below get back.
+    fn products(
+        &self,
+        backend: &dyn Backend<T>,
+        x: &Partition<'_, T>,
+        rows: Range<usize>,
+        out: &mut [T],
+    );
+
+    fn propose(&self, x: &Partition<'_, T>, row: usize, products: &[T]) -> Proposal<T>;
+
+    /// Makes the move, in `x` (labels, weights and sizes) and in the memory.
+    fn transfer(
+        &mut self,
+        x: &mut Partition<'_, T>,
+        row: usize,
+        products: &[T],
+        proposal: &Proposal<T>,
+    );
+
+    /// Gives the row the weight that `regain` was promised for.
+    fn reweight(&mut self, _x: &mut Partition<'_, T>, _row: usize, _products: &[T]) {}
+
+    /// Whether rounding errors have grown so that the model should be valued afresh.
+    fn is_stale(&self) -> bool {
+        false
+    }
+}
+
+/// How long to search.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    /// The starts.
+    pub(crate) rounds: u32,
+    /// The relocations tried after each start.
+    pub(crate) tries: u32,
+}
+
+/// A model whose value is a sum over clusters, so that one row's move is cheap to score.
+pub trait Movable: Model {
+    type Scores<'a>: Scores<Self::Float>
+    where
+        Self: 'a;
+
+    fn scores<'a>(&'a self, memory: Memory<'a, Self::Float>) -> Self::Scores<'a>;
+
+    fn budget(&self, effort: Effort) -> Budget {
+        let k = self.shape().clusters.min(1000) as u32;
+        let (rounds, tries) = effort.pick((1, 0), (1, 10 + k), (8, 100 + 20 * k));
+        Budget { rounds, tries }
+    }
+}

@@ -1,0 +1,248 @@
+//! The refinement loop: settle by row moves, try relocations, and finish with polish and moves.
+
+use super::Movable;
+use super::descent::{Descent, Visit};
+use super::relocation::Incumbent;
+use crate::numbers::{Layout, Memory, Real};
+use crate::solver::{Flow, Run, Settings, Stage};
+
+/// The most passes that settle one point of the search, and the answer.
+const MAX_PASSES: u32 = 60;
+const MAX_FINAL_PASSES: u32 = 1000;
+const MAX_POLISHES: u32 = 50;
+/// The most passes over the close calls between two passes over all rows.
+const MAX_CLOSE_PASSES: u32 = 6;
+/// A point has settled when a pass gains less than this share of its value.
+const SETTLED: f64 = 1e-5;
+/// A try is given up when this many more passes like the last would not beat the incumbent.
+const HOPE: f64 = 8.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Task {
+    #[default]
+    Begin,
+    /// Row moves, to a loose tolerance.
+    Settle,
+    /// Values the settled point, and keeps it if it is the best of the round.
+    Judge,
+    Relocate,
+    Polish,
+    /// Row moves, until none is left.
+    Finish,
+}
+
+/// Refines by row moves and relocation. `Polish` optimises the weights for fixed labels, or is
+/// `Skip` where they are fixed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Refinement<T, Polish> {
+    task: Task,
+    /// The value of `run.current`, kept up to date from the gains.
+    value: T,
+    incumbent: Option<T>,
+    tries: u32,
+    passes: u32,
+    /// The passes over close calls that may still come before the next one over all rows.
+    close_passes: u32,
+    is_stale: bool,
+    polish: Polish,
+    polishes: u32,
+    has_moved_since_polish: bool,
+}
+
+impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>> Stage<M> for Refinement<T, Polish> {
+    const SCRATCH: Layout = Layout::Either(&[
+        Layout::All(&[Descent::<T>::LAYOUT, Incumbent::<T>::LAYOUT, M::SCRATCH]),
+        Polish::SCRATCH,
+    ]);
+    const SEARCHES: bool = true;
+
+    fn rounds(model: &M, settings: &Settings<T>) -> u32 {
+        model.budget(settings.effort).rounds
+    }
+
+    fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
+        if self.task == Task::Begin {
+            self.begin(model, run);
+        }
+        if self.task == Task::Polish {
+            if self.polish.step(model, run, scratch) == Flow::Done {
+                (self.task, self.is_stale, self.close_passes) = (Task::Finish, true, 0);
+                self.has_moved_since_polish = false;
+                self.polishes += 1;
+            }
+            return Flow::Continue;
+        }
+        let mut descent = Descent::carve(&mut scratch);
+        let mut incumbent = Incumbent::carve(&mut scratch);
+        if self.task == Task::Relocate {
+            self.relocate(model, run, &incumbent);
+        }
+        if core::mem::take(&mut self.is_stale) {
+            self.value = model.value(run, scratch.lend());
+        }
+        match self.task {
+            Task::Settle => self.settle(model, run, &mut descent),
+            Task::Judge => self.judge(model, run, &mut descent, &mut incumbent),
+            Task::Finish => return self.finish(model, run, &mut descent, scratch),
+            Task::Polish => self.enter_polish(run),
+            Task::Begin | Task::Relocate => {}
+        }
+        Flow::Continue
+    }
+}
+
+impl<T: Real, Polish: Default> Refinement<T, Polish> {
+    fn begin<M: Movable<Float = T>>(&mut self, model: &M, run: &mut Run<'_, T>) {
+        self.value = run.ledger.entry_value;
+        let k = run.shape.clusters;
+        self.tries = if k == 1 || k == run.shape.rows {
+            0
+        } else {
+            model.budget(run.settings.effort).tries
+        };
+        // A warm start is probably settled already.
+        self.task = if run.ledger.is_warm && self.tries == 0 {
+            Task::Polish
+        } else {
+            Task::Settle
+        };
+    }
+
+    /// The gain below which the point counts as settled.
+    fn tolerance(&self, run: &Run<'_, T>) -> T {
+        (T::of(SETTLED) * self.value.abs()).max(run.noise(self.value) / T::of(16.0))
+    }
+
+    /// Takes one pass. If it was over all rows, tells its gain and how many rows moved.
+    fn pass<M: Movable<Float = T>>(
+        &mut self,
+        model: &M,
+        run: &mut Run<'_, T>,
+        descent: &mut Descent<'_, T>,
+    ) -> Option<(T, u32)> {
+        let visit = if self.close_passes > 0 {
+            Visit::CloseCalls
+        } else {
+            Visit::All
+        };
+        let tolerance = self.tolerance(run);
+        // Many small changes of weight cost more than they gain, and the polish will make them.
+        let least_regain = (T::of(16.0) * tolerance / T::count(run.shape.rows))
+            .max(run.noise(self.value) * T::EPSILON);
+        let outcome = descent.pass(model, run, visit, least_regain);
+        self.value -= outcome.gain;
+        self.is_stale = outcome.is_stale;
+        self.passes += 1;
+        self.has_moved_since_polish |= outcome.moves > 0;
+        let is_worth_more =
+            outcome.moves > 0 && (self.task == Task::Finish || outcome.gain > tolerance);
+        self.close_passes = match visit {
+            _ if !is_worth_more => 0,
+            Visit::All => MAX_CLOSE_PASSES,
+            Visit::CloseCalls => self.close_passes - 1,
+        };
+        (visit == Visit::All).then_some((outcome.gain, outcome.moves))
+    }
+
+    fn settle<M: Movable<Float = T>>(
+        &mut self,
+        model: &M,
+        run: &mut Run<'_, T>,
+        descent: &mut Descent<'_, T>,
+    ) {
+        let Some((gain, _)) = self.pass(model, run, descent) else {
+            return;
+        };
+        let has_settled = gain <= self.tolerance(run) || self.passes >= MAX_PASSES;
+        let reach = if has_settled {
+            self.value
+        } else {
+            self.value - T::of(HOPE) * gain
+        };
+        if self.incumbent.is_some_and(|incumbent| reach >= incumbent) {
+            self.task = Task::Relocate;
+        } else if has_settled {
+            (self.task, self.is_stale) = (Task::Judge, true);
+        }
+    }
+
+    fn judge<M: Movable<Float = T>>(
+        &mut self,
+        model: &M,
+        run: &mut Run<'_, T>,
+        descent: &mut Descent<'_, T>,
+        incumbent: &mut Incumbent<'_, T>,
+    ) {
+        let is_better = self
+            .incumbent
+            .is_none_or(|best| self.value < best - run.noise(best));
+        if is_better {
+            run.offer(self.value);
+            self.incumbent = Some(self.value);
+        }
+        if is_better && self.tries == 0 {
+            return self.enter_polish(run);
+        }
+        if is_better {
+            incumbent.adopt(model, run, descent);
+        }
+        self.task = Task::Relocate;
+    }
+
+    fn relocate<M: Movable<Float = T>>(
+        &mut self,
+        model: &M,
+        run: &mut Run<'_, T>,
+        incumbent: &Incumbent<'_, T>,
+    ) {
+        (self.passes, self.close_passes, self.is_stale) = (0, 0, true);
+        if self.tries == 0 {
+            incumbent.restore(run);
+            self.task = Task::Polish;
+        } else {
+            incumbent.relocate(model, run);
+            self.tries -= 1;
+            self.task = Task::Settle;
+        }
+    }
+
+    /// A polish is a refinement too, so it gets a point that has just been valued.
+    fn enter_polish(&mut self, run: &mut Run<'_, T>) {
+        run.ledger.entry_value = self.value;
+        (self.task, self.polish) = (Task::Polish, Polish::default());
+        if self.polishes == 0 {
+            self.passes = 0;
+        }
+    }
+
+    fn finish<M: Movable<Float = T>>(
+        &mut self,
+        model: &mut M,
+        run: &mut Run<'_, T>,
+        descent: &mut Descent<'_, T>,
+        scratch: Memory<'_, T>,
+    ) -> Flow {
+        if !self.has_moved_since_polish {
+            run.offer_polished(self.value);
+        }
+        let is_out_of_passes = self.passes >= MAX_FINAL_PASSES || self.polishes > MAX_POLISHES;
+        if is_out_of_passes && !self.has_moved_since_polish {
+            run.reach_limit();
+            return Flow::Done;
+        }
+        if !is_out_of_passes
+            && self
+                .pass(model, run, descent)
+                .is_none_or(|(_, moves)| moves > 0)
+        {
+            return Flow::Continue;
+        }
+        if !self.has_moved_since_polish {
+            return Flow::Done;
+        }
+        self.value = model.value(run, scratch);
+        run.offer(self.value);
+        self.enter_polish(run);
+        Flow::Continue
+    }
+}

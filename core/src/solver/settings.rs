@@ -1,0 +1,125 @@
+//! What a caller can set.
+
+use crate::numbers::{Error, Real};
+
+/// How long to search after the first local optimum.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Effort {
+    /// Stop at the first local optimum.
+    Fast,
+    /// Search for a few times as long.
+    #[default]
+    Normal,
+    /// Search from several starts, for about a hundred times as long.
+    Thorough,
+}
+
+impl Effort {
+    /// Chooses among the values for fast, normal and thorough effort.
+    pub(crate) fn pick<V>(self, fast: V, normal: V, thorough: V) -> V {
+        match self {
+            Self::Fast => fast,
+            Self::Normal => normal,
+            Self::Thorough => thorough,
+        }
+    }
+}
+
+/// The settings of a solve. Where one is `None`, the model and method choose.
+///
+/// ```
+/// use orthant_core::{Effort, Settings};
+///
+/// let mut settings = Settings::<f32>::new().with_effort(Effort::Fast).with_seed(7);
+/// settings.growth = Some(1.5);
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Settings<T> {
+    /// How long to search.
+    pub effort: Effort,
+    /// Fixes every random choice.
+    pub seed: u64,
+    /// After this many steps the solve winds up, in at most three more.
+    pub max_steps: Option<u32>,
+    /// σ₀, the first penalty parameter.
+    pub sigma: Option<T>,
+    /// γ₂ > 1, by which σ grows in each outer step.
+    pub growth: Option<T>,
+    /// The first tolerance of the inner solver.
+    pub inner_tolerance: Option<T>,
+    /// The last tolerance of the inner solver.
+    pub min_inner_tolerance: Option<T>,
+    /// η in (0, 1), by which that tolerance shrinks in each outer step.
+    pub tolerance_decay: Option<T>,
+    /// The path ends once ‖XV‖² − 1 is at most this.
+    pub feasibility_tolerance: Option<T>,
+    /// The most outer steps on a path.
+    pub max_outer_steps: Option<u32>,
+    /// ζ̄: where a method has both, Newton steps replace gradient steps once ‖XV‖² − 1 ≤ ζ̄.
+    pub newton_below: Option<T>,
+}
+
+impl<T: Real> Settings<T> {
+    /// Normal effort, seed 0, and everything else left to the model.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The same settings with another effort.
+    pub fn with_effort(self, effort: Effort) -> Self {
+        Self { effort, ..self }
+    }
+
+    /// The same settings with another seed.
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    pub(super) fn check(&self) -> Result<(), Error> {
+        let check = |value: Option<T>, holds: fn(T) -> bool, name, needs| {
+            Error::check_setting(
+                value.is_none_or(|value| value.is_finite() && holds(value)),
+                name,
+                needs,
+            )
+        };
+        check(
+            self.sigma,
+            |sigma| sigma > T::ZERO,
+            "sigma",
+            "finite and above 0",
+        )?;
+        check(
+            self.growth,
+            |growth| growth > T::ONE,
+            "growth",
+            "finite and above 1",
+        )?;
+        check(
+            self.tolerance_decay,
+            |eta| eta > T::ZERO && eta < T::ONE,
+            "the tolerance decay",
+            "between 0 and 1",
+        )?;
+        for (value, name) in [
+            (self.inner_tolerance, "the inner tolerance"),
+            (self.min_inner_tolerance, "the last inner tolerance"),
+            (self.feasibility_tolerance, "the feasibility tolerance"),
+            (self.newton_below, "the switch to Newton's method"),
+        ] {
+            check(
+                value,
+                |value| value >= T::ZERO,
+                name,
+                "finite and at least 0",
+            )?;
+        }
+        Error::check_setting(
+            self.max_outer_steps != Some(0),
+            "the limit on outer steps",
+            "at least 1",
+        )
+    }
+}

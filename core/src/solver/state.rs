@@ -1,0 +1,148 @@
+//! What lasts between steps: a small state, and the layout of the workspace.
+
+use super::stage::Ledger;
+use super::{Answer, Method, Model, Phase, Plan, Settings, Stage, Status};
+use crate::geometry::{Partition, Stationarity};
+use crate::numbers::{Extent, Layout, Random, Real, Shape, WorkspaceSize};
+
+/// The lasting state of a solve: plain data, with no references. Its second parameter is inferred
+/// from the model and the method.
+#[derive(Clone, Copy, Debug)]
+pub struct State<T, P>(pub(super) Option<Progress<T, P>>);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Progress<T, P> {
+    pub(super) shape: Shape,
+    pub(super) settings: Settings<T>,
+    pub(super) plan: P,
+    pub(super) ledger: Ledger<T>,
+    pub(super) phase: Phase,
+    /// Whether the point in hand is a matrix at the front of the scratch.
+    pub(super) holds_matrix: bool,
+    /// Whether the answer is more than the trivial feasible point.
+    pub(super) has_solved: bool,
+    pub(super) is_winding_up: bool,
+    pub(super) steps: u32,
+    pub(super) objective: T,
+    pub(super) stationarity: Option<Stationarity<T>>,
+}
+
+impl<T: Real, P: Default> Progress<T, P> {
+    pub(super) fn new(shape: Shape, settings: &Settings<T>, is_warm: bool) -> Self {
+        let ledger = Ledger {
+            random: Random::new(settings.seed),
+            best: T::INFINITY,
+            entry_value: T::INFINITY,
+            magnitude: T::ONE,
+            round: 0,
+            is_warm,
+            evaluations: 0,
+            outcome: Status::Converged,
+        };
+        Self {
+            shape,
+            settings: *settings,
+            plan: P::default(),
+            ledger,
+            phase: Phase::Prepare,
+            holds_matrix: false,
+            has_solved: false,
+            is_winding_up: false,
+            steps: 0,
+            objective: T::INFINITY,
+            stationarity: None,
+        }
+    }
+}
+
+impl<T: Real, P> Progress<T, P> {
+    pub(super) fn status(&self) -> Status {
+        if self.phase == Phase::Done {
+            self.ledger.outcome
+        } else {
+            Status::Running
+        }
+    }
+
+    /// The answer lies at the front of the workspace.
+    pub(super) fn answer<'a>(&self, floats: &'a [T], indices: &'a [u32]) -> Answer<'a, T> {
+        Answer {
+            labels: &indices[..self.shape.rows],
+            weights: &floats[..self.shape.rows],
+            objective: self.objective,
+            status: self.status(),
+            stationarity: self.stationarity,
+            steps: self.steps,
+            evaluations: self.ledger.evaluations,
+        }
+    }
+}
+
+impl<T: Real, P> State<T, P> {
+    /// A state that holds no solve yet.
+    pub const fn new() -> Self {
+        Self(None)
+    }
+
+    /// The last solve's answer, given its workspace. It needs no model, so it outlives the data.
+    pub fn answer<'a>(&self, floats: &'a [T], indices: &'a [u32]) -> Option<Answer<'a, T>> {
+        let progress = self.0.as_ref()?;
+        let fits = floats.len().min(indices.len()) >= progress.shape.rows;
+        fits.then(|| progress.answer(floats, indices))
+    }
+}
+
+impl<T: Real, P> Default for State<T, P> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+pub(super) const ANSWER: [Extent; 1] = [Extent::N];
+pub(super) const MATRIX: [Extent; 1] = [Extent::N_K];
+
+/// The answer, the iterate and the model's memory, then scratch that the stages take turns in.
+pub(super) trait HasLayout<M: Model>: Plan<M> {
+    const LAYOUT: Layout = Layout::All(&[
+        Layout::Floats(&ANSWER),
+        Layout::Indices(&ANSWER),
+        Partition::<M::Float>::LAYOUT,
+        M::MEMORY,
+        Layout::Either(&[
+            M::SCRATCH,
+            <Self::Start as Stage<M>>::SCRATCH,
+            <Self::Path as Stage<M>>::SCRATCH,
+            <Self::Refine as Stage<M>>::SCRATCH,
+        ]),
+    ]);
+}
+
+impl<M: Model, P: Plan<M>> HasLayout<M> for P {}
+
+/// The workspace that the method `With` needs for a model `M` whose X is `rows` × `clusters`.
+/// `columns` is the width of the data; each model says what it means there.
+///
+/// ```
+/// use orthant_core::{Auto, Onmf, WorkspaceSize, workspace_size};
+///
+/// const SIZE: WorkspaceSize = workspace_size::<Onmf<f32>, Auto>(128, 32, 4);
+/// let (floats, indices) = ([0.0_f32; SIZE.floats], [0_u32; SIZE.indices]);
+/// ```
+pub const fn workspace_size<M: Model, With: Method<M>>(
+    rows: usize,
+    columns: usize,
+    clusters: usize,
+) -> WorkspaceSize {
+    <With::Plan as HasLayout<M>>::LAYOUT.size(Shape {
+        rows,
+        columns,
+        clusters,
+    })
+}
+
+impl WorkspaceSize {
+    /// The workspace that `method` needs for `model`.
+    pub fn of<M: Model, With: Method<M>>(model: &M, _method: &With) -> Self {
+        <With::Plan as HasLayout<M>>::LAYOUT.size(model.shape())
+    }
+}
