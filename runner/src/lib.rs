@@ -1,6 +1,7 @@
 //! Clustering, orthogonal NMF, unmixing, graph cuts and assignment by one solver.
 
 mod api;
+mod backend;
 #[cfg(feature = "cli")]
 mod cli;
 mod data;
@@ -9,8 +10,10 @@ mod error;
 mod report;
 
 pub use api::*;
+pub use backend::Backend;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use data::*;
 pub use error::{Error, ErrorKind, Result};
+pub use orthant_core::backend::simd_level;

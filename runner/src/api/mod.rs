@@ -1,1 +1,42 @@
 //! One call per model, which allocates, solves and returns an owned answer.
+
+mod assign;
+mod cluster;
+mod fit;
+mod graph;
+mod indicators;
+mod methods;
+mod minimize;
+mod operand;
+mod options;
+mod pca;
+mod project;
+#[cfg(feature = "cli")]
+mod saved;
+mod session;
+mod spectral;
+#[cfg(feature = "cli")]
+mod sweep;
+mod trace;
+mod unmix;
+
+pub use assign::*;
+pub use cluster::*;
+pub use fit::{Fit, Status};
+pub use graph::*;
+pub use indicators::*;
+pub(crate) use methods::*;
+pub use minimize::*;
+pub(crate) use operand::Operand;
+pub use options::{Method, Options, Precision, Progress, Start};
+pub use orthant_core::{Effort, Phase};
+pub use pca::*;
+pub use project::*;
+#[cfg(feature = "cli")]
+pub use saved::*;
+pub(crate) use session::{Origin, Session, Solution};
+pub use spectral::*;
+#[cfg(feature = "cli")]
+pub(crate) use sweep::*;
+pub use trace::*;
+pub use unmix::*;
