@@ -69,6 +69,22 @@ pub(super) fn size_text(bytes: f64) -> String {
     }
 }
 
+/// Makes room for `more` items. Growing by an eighth, not doubling, stays within a memory cap.
+#[inline]
+pub(super) fn make_room<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
+    if list.capacity() - list.len() >= more {
+        return Ok(());
+    }
+    let step = more.max(list.len() / 8).max(256);
+    list.try_reserve_exact(step).map_err(|_| {
+        let bytes = (list.len() as f64 + step as f64) * size_of::<T>() as f64;
+        Error::limit(format!(
+            "the data would need {} of memory, which the system refused; use less data",
+            size_text(bytes)
+        ))
+    })
+}
+
 /// The memory that reading may take. Sizes are floats, so that no claim can overflow.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Budget {
@@ -112,16 +128,11 @@ impl Budget {
         Ok(())
     }
 
-    /// Makes room for `more` items, or says that the system has none.
+    /// Makes room for `more` items, within the limit.
     pub(super) fn reserve<T>(self, list: &mut Vec<T>, more: usize) -> Result<()> {
         let bytes = (list.len() as f64 + more as f64) * size_of::<T>() as f64;
         self.check(bytes, "the data")?;
-        list.try_reserve_exact(more).map_err(|_| {
-            Error::limit(format!(
-                "the data would need {} of memory, which the system refused; use less data",
-                size_text(bytes)
-            ))
-        })
+        make_room(list, more)
     }
 
     pub(super) fn check_dense(self, shape: &[usize]) -> Result<()> {
@@ -155,7 +166,12 @@ impl Budget {
         if ratio > 100.0 {
             self.check(unpacked, "unpacking the compressed data")?;
         }
-        if self.chosen.is_none() && ratio > 200.0 && unpacked > 256.0 * MEGABYTE {
+        let plausible = match ratio {
+            500.0.. => 128.0 * MEGABYTE,
+            200.0.. => 1024.0 * MEGABYTE,
+            _ => f64::INFINITY,
+        };
+        if self.chosen.is_none() && unpacked > plausible {
             return Err(Error::limit(format!(
                 "{} would unpack to {}, like a compression bomb; if the data is real, allow it \
                  with --max-memory",

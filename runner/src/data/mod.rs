@@ -9,10 +9,13 @@ mod options;
 mod prepare;
 mod read;
 mod reshape;
+mod rows;
 mod scores;
+mod selection;
 mod wording;
 
 pub(crate) use dataset::{Dataset, Image};
+pub(crate) use formats::envi::{EnviFiles, envi_abundances, envi_labels};
 pub(crate) use formats::{Npz, NpzWriter, write_npy};
 pub use matrix::Matrix;
 pub(crate) use matrix::Storage;
@@ -21,6 +24,11 @@ pub(crate) use options::{Frequency, ReadOptions, RowNames, Source};
 pub(crate) use prepare::{
     KeptRows, Missing, Negative, Preparation, PrepareOptions, Prepared, Scale, Weighting, prepare,
 };
+#[cfg(fuzzing)]
+pub use read::fuzzing;
 pub use read::read;
-pub(crate) use read::read_dataset;
+pub(crate) use read::{
+    GraphFormat, GraphOptions, Labels, StartFile, read_assignment, read_cube, read_dataset,
+    read_graph, read_label_pair, read_labels, read_like, read_spectra, read_start,
+};
 pub use scores::Scores;

@@ -187,16 +187,8 @@ impl Input {
         Ok(input)
     }
 
-    /// The same bytes, even if they happen to start as gzip does.
-    pub(super) fn as_stored(&self) -> Self {
-        Self {
-            gzip: false,
-            ..self.clone()
-        }
-    }
-
     /// Up to `length` bytes from the start.
-    pub(super) fn start(&self, length: u64) -> Result<Vec<u8>> {
+    pub(in crate::data) fn start(&self, length: u64) -> Result<Vec<u8>> {
         let mut bytes = Vec::with_capacity(length.min(HEAD) as usize);
         let read = self.stream().take(length).read_to_end(&mut bytes);
         read.map(|_| bytes).map_err(failure)

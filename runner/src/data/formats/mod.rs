@@ -2,24 +2,24 @@
 
 mod archive;
 mod binary;
-pub(super) mod input;
+mod detect;
+pub(super) mod envi;
+mod input;
+mod lines;
+pub(super) mod market;
 mod mat;
 mod npy;
 mod npz;
+mod number;
+pub(super) mod qaplib;
+pub(super) mod svmlight;
+pub(super) mod table;
+pub(super) mod text;
 pub(super) mod variables;
+mod xlsx;
 
+pub(super) use detect::{Detected, detect};
+pub(super) use input::Input;
 pub(crate) use npy::write_npy;
 pub(crate) use npz::{Npz, NpzWriter};
-
-use crate::Result;
-use input::Input;
-use variables::Container;
-
-pub(super) fn container(input: &Input) -> Result<Box<dyn Container>> {
-    Ok(match &input.head {
-        head if mat::is_mat5(head) => Box::new(mat::Mat5::open(input)?),
-        head if mat::is_mat4(head) => Box::new(mat::Mat4::open(input)?),
-        head if head.starts_with(npy::MAGIC) => Box::new(npy::Npy::open(input)?),
-        _ => Box::new(Npz::new(input)?),
-    })
-}
+pub(super) use number::{Cell, NumberReader, canonical};

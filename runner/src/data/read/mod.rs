@@ -1,17 +1,93 @@
-//! Reads a source as the thing that a command needs.
+//! Reads a source as the thing that a command needs: data, a cube, a graph or labels.
 
-use super::formats::{container, input::Input, variables::Variable};
-use super::{Dataset, Matrix, ReadOptions, Source};
+mod cube;
+mod data;
+#[cfg(fuzzing)]
+pub mod fuzzing;
+mod graph;
+mod label_files;
+mod labels;
+mod like;
+
+use std::path::Path;
+
+pub(crate) use cube::{read_cube, read_spectra};
+pub(crate) use data::{read_assignment, read_dataset};
+pub(crate) use graph::{GraphFormat, GraphOptions, read_graph};
+pub(crate) use labels::{Labels, StartFile, read_label_pair, read_labels, read_start};
+pub(crate) use like::read_like;
+
+use super::formats::{Detected, Input, detect};
+use super::{Dataset, Matrix, Npz, PrepareOptions, ReadOptions, Source, prepare};
 use crate::Result;
 
 /// Reads a matrix, one item a row.
-pub fn read(path: impl AsRef<std::path::Path>) -> Result<Matrix> {
-    Ok(read_dataset(&Source::parse(path.as_ref()), &ReadOptions::default())?.matrix)
+///
+/// The format is told from the contents: a delimited table, XLSX, Matrix Market, NPY, NPZ, MAT 4
+/// or 5, SVMlight or ENVI, with or without gzip. `FILE:NAME` picks a variable or a column. Headers
+/// and row names are left out, a mostly-zero matrix comes back sparse, and a cube as pixels ×
+/// bands. A folder of text files gives word counts. A missing cell is an error.
+///
+/// ```
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("table.csv");
+/// std::fs::write(&path, "name;height;width\nfirst;1,5;2\nsecond;3;4,25\n").unwrap();
+/// let matrix = orthant::read(&path)?;
+/// assert_eq!(matrix.to_vec(), [1.5, 2.0, 3.0, 4.25]);
+/// # Ok::<(), orthant::Error>(())
+/// ```
+pub fn read(path: impl AsRef<Path>) -> Result<Matrix> {
+    let mut dataset = read_dataset(&Source::parse(path.as_ref()), &ReadOptions::default())?;
+    prepare(&mut dataset, &PrepareOptions::default())?;
+    Ok(dataset.matrix)
 }
 
-pub(crate) fn read_dataset(source: &Source, options: &ReadOptions) -> Result<Dataset> {
-    let mut file = container(&Input::open(&source.path, options.budget())?)?;
-    let is_matrix = |found: &Variable| found.is_numeric() && found.rank() > 1;
-    let index = file.choose(source.name.as_deref(), "the data", &[&is_matrix])?;
-    Ok(Dataset::new(file.matrix(index)?.compacted(), file.format()))
+/// A source whose bytes are at hand.
+struct Opened<'a> {
+    source: &'a Source,
+    input: Input,
+}
+
+impl<'a> Opened<'a> {
+    /// The format, and the variable or column that is still to be picked.
+    fn detect(&self, options: &ReadOptions) -> Result<(Detected, Option<&'a str>)> {
+        let mut name = self.source.name.as_deref();
+        let detected = detect(&self.input, Some(&self.source.path), &mut name, options)?;
+        Ok((detected, name))
+    }
+
+    /// Records where a data set came from.
+    fn stamp(&self, mut dataset: Dataset) -> Dataset {
+        if self.input.gzip {
+            dataset.notes.insert(0, "compressed with gzip".to_owned());
+        }
+        stamp(dataset, self.source)
+    }
+}
+
+fn stamp(mut dataset: Dataset, source: &Source) -> Dataset {
+    dataset.source = source.to_string();
+    dataset.files.push(source.path.clone());
+    dataset
+}
+
+/// Opens a source for `read`, and puts its name before any error.
+fn with_source<T>(
+    source: &Source,
+    options: &ReadOptions,
+    read: impl FnOnce(&Opened) -> Result<T>,
+) -> Result<T> {
+    Input::open(&source.path, options.budget())
+        .and_then(|input| read(&Opened { source, input }))
+        .map_err(|error| error.at(source))
+}
+
+impl Npz {
+    pub(crate) fn open(source: &Source, max_memory: Option<u64>) -> Result<Self> {
+        let options = ReadOptions {
+            max_memory,
+            ..ReadOptions::default()
+        };
+        with_source(source, &options, |opened| Self::new(&opened.input))
+    }
 }

@@ -1,0 +1,376 @@
+//! Reads a table's numbers, with its row and column names.
+
+use std::collections::HashSet;
+
+use super::record::{BLANKS, cell_length, skip_padding};
+use super::{Content, Heading, Record, Table};
+use crate::data::dataset::pick;
+use crate::data::formats::lines::decode;
+use crate::data::formats::number::{Cell, NumberReader};
+use crate::data::rows::TableRows;
+use crate::data::selection::indices_of;
+use crate::data::{Dataset, ReadOptions, wording};
+use crate::{Error, Result};
+
+/// What a caller wants of a table beyond the user's options.
+#[derive(Clone, Copy, Default)]
+pub(in crate::data) struct Wanted<'a> {
+    /// The one column to read.
+    pub(in crate::data) only: Option<&'a str>,
+    /// Columns that are not data.
+    pub(in crate::data) reserved: &'a [String],
+    /// A model's columns. Under a header, all others are left out.
+    pub(in crate::data) names: Option<&'a [String]>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Data,
+    Name,
+    Ignored,
+    /// Empty in the first rows, and so it must stay.
+    Padding,
+}
+
+fn assign_roles(
+    table: &Table,
+    heading: &Heading,
+    wanted: Wanted,
+    options: &ReadOptions,
+) -> Result<Vec<Role>> {
+    let columns = table.columns(heading);
+    let mut chosen = columns.chosen(options)?;
+    // Naming a column in any way keeps it from becoming the row names.
+    let mut claimed: Vec<bool> = chosen
+        .iter()
+        .map(|&is| is != options.columns.is_empty())
+        .collect();
+    if let (Some(names), Some(header), true) = (wanted.names, &heading.names, heading.is_row) {
+        let names: HashSet<&String> = names.iter().collect();
+        chosen = header.iter().map(|name| names.contains(name)).collect();
+    }
+    if let Some(only) = wanted.only {
+        let only = columns.find(only)?;
+        chosen = (0..table.width).map(|column| column == only).collect();
+        claimed[only] = true;
+    }
+    for name in wanted.reserved {
+        // A wrong name is reported when the labels are read.
+        if let Ok(column) = columns.find(name) {
+            (chosen[column], claimed[column]) = (false, true);
+        }
+    }
+    let names = table.name_column(heading, options, |column| !claimed[column])?;
+    let role = |column: usize| match chosen[column] {
+        _ if names == Some(column) => Role::Name,
+        _ if table.is_padding(column, heading) => Role::Padding,
+        true => Role::Data,
+        false => Role::Ignored,
+    };
+    Ok((0..table.width).map(role).collect())
+}
+
+/// The usual row, in one pass over its bytes: plain numbers and simple names. Returns the row's
+/// name, or `None` for the careful path.
+#[inline]
+fn parse_plain_row<'a>(
+    mut text: &'a [u8],
+    delimiter: u8,
+    roles: &[Role],
+    values: &mut Vec<f64>,
+) -> Option<&'a [u8]> {
+    let mut name: &[u8] = &[];
+    for (column, &role) in roles.iter().enumerate() {
+        if column > 0 {
+            let (&first, rest) = text.split_first()?;
+            if first != delimiter && (delimiter, first) != (BLANKS, b'\t') {
+                return None;
+            }
+            text = rest;
+        }
+        text = skip_padding(text, delimiter);
+        let length = match (role, text) {
+            (Role::Data, [digit @ b'0'..=b'9', next, ..]) if *next == delimiter => {
+                values.push(f64::from(digit - b'0'));
+                1
+            }
+            (Role::Data, _) => {
+                let (value, length) = fast_float2::parse_partial(text).ok()?;
+                values.push(value);
+                length
+            }
+            (Role::Padding, _) | (_, [] | [b'#' | b'%' | b'/', ..]) => return None,
+            (_, [b'"', inner @ ..]) => {
+                let length = memchr::memchr(b'"', inner)?;
+                name = if role == Role::Name {
+                    &inner[..length]
+                } else {
+                    name
+                };
+                length + 2
+            }
+            _ => {
+                let length = cell_length(text, delimiter);
+                name = if role == Role::Name {
+                    &text[..length]
+                } else {
+                    name
+                };
+                length
+            }
+        };
+        text = &text[length..];
+    }
+    let rest = text.strip_prefix(&[delimiter]).unwrap_or(text);
+    rest.trim_ascii().is_empty().then_some(name)
+}
+
+struct Reader<'a> {
+    table: &'a Table,
+    heading: &'a Heading,
+    roles: Vec<Role>,
+    decimal: u8,
+    numbers: NumberReader,
+    warnings: Vec<String>,
+}
+
+impl Reader<'_> {
+    fn bad_cell(&self, record: &Record, column: usize) -> Error {
+        let names = self.heading.names.as_deref();
+        let name = names
+            .map(|names| &names[column])
+            .filter(|name| !name.is_empty());
+        let id = name.map_or((column + 1).to_string(), |name| wording::quoted(name));
+        let remedy = if self.roles[column] == Role::Padding {
+            "stands in a column that is empty above; give that column a header, or remove it"
+                .to_owned()
+        } else if record.is_number(column) {
+            let mark = char::from(self.decimal);
+            format!(
+                "is not a number with the decimal mark \"{mark}\"; correct it, or give --decimal"
+            )
+        } else if self.table.contents[column] == Content::Text {
+            format!(
+                "is text, and so is its column; leave it out with --ignore {id}, or use it as \
+                 --row-names {id} or --truth FILE:{id}{}",
+                if self.table.width == 1 {
+                    ". For documents, add --text"
+                } else {
+                    ""
+                }
+            )
+        } else {
+            format!(
+                "is not a number; correct it, leave the column out with --ignore {id}, or start \
+                 the line with # to skip it"
+            )
+        };
+        let cell = wording::quoted(&record.text(column));
+        let place = format!("line {}, {}", record.line, wording::column(column, names));
+        Error::input(format!("{cell} {remedy}")).at(place)
+    }
+
+    /// Any row. Returns its name, or `None` if the line is to be skipped.
+    fn parse_record<'r>(
+        &mut self,
+        record: &'r Record,
+        last_line: usize,
+        values: &mut Vec<f64>,
+    ) -> Result<Option<&'r [u8]>> {
+        let is_header = self.table.is_repeated_header(record, self.heading);
+        if is_header || self.table.is_footnote(record, last_line) {
+            let kind = if is_header { "repeated header" } else { "note" };
+            if self.warnings.len() < 5 {
+                self.warnings
+                    .push(format!("line {} was skipped as a {kind}", record.line));
+            }
+            return Ok(None);
+        }
+        self.table.check_width(record)?;
+        let mut name: &[u8] = &[];
+        for (column, cell) in record.cells().take(self.roles.len()).enumerate() {
+            match self.roles[column] {
+                Role::Data => values.push(match self.numbers.read(cell) {
+                    Cell::Number(value) => value,
+                    Cell::Missing => f64::NAN,
+                    Cell::Text => return Err(self.bad_cell(record, column)),
+                }),
+                Role::Name => name = cell,
+                Role::Padding if !cell.is_empty() => return Err(self.bad_cell(record, column)),
+                Role::Padding | Role::Ignored => {}
+            }
+        }
+        Ok(Some(name))
+    }
+
+    fn read(&mut self, columns: usize) -> Result<Dataset> {
+        let mut rows = self.table.rows_from(self.heading.first_line);
+        let (mut matrix, mut values) = (TableRows::new(columns), Vec::with_capacity(columns));
+        let mut names = self.roles.contains(&Role::Name).then(Vec::new);
+        let mut lines = Vec::new();
+        let (mut count, mut last_line, mut name_bytes) = (0, 0, 0);
+        while rows.advance()? {
+            let line = rows.lines.number;
+            values.clear();
+            let plain = (self.decimal == b'.').then(|| {
+                parse_plain_row(rows.lines.line(), rows.delimiter, &self.roles, &mut values)
+            });
+            let name = match plain.flatten() {
+                Some(name) => name,
+                None => {
+                    values.clear();
+                    let Some(record) = rows.split()? else {
+                        continue;
+                    };
+                    let Some(name) = self.parse_record(record, last_line, &mut values)? else {
+                        continue;
+                    };
+                    name
+                }
+            };
+            if let Some(names) = &mut names {
+                names.push(decode(name).trim().to_owned());
+                name_bytes += 64 + name.len();
+            }
+            if line != last_line + 1 {
+                lines.push((count, line));
+            }
+            matrix.push(&values)?;
+            (count, last_line) = (count + 1, line);
+            rows.check_memory(matrix.bytes() + name_bytes + 16 * lines.len())?;
+        }
+        let mut dataset = Dataset::new(matrix.finish()?, self.table.format);
+        (dataset.row_names, dataset.origin.lines) = (names, lines);
+        if rows.empty_rows > 0 {
+            let rows = wording::count(rows.empty_rows, "empty row");
+            dataset.notes.push(format!("{rows} skipped"));
+        }
+        Ok(dataset)
+    }
+}
+
+pub(in crate::data) fn read_numbers(
+    mut table: Table,
+    wanted: Wanted,
+    options: &ReadOptions,
+) -> Result<Dataset> {
+    let first: HashSet<String> = match wanted.names.or(Some(wanted.reserved)) {
+        Some([_, ..]) => (0..table.width)
+            .map(|at| table.sample[0].text(at))
+            .collect(),
+        _ => HashSet::new(),
+    };
+    let is_word = |name: &&String| name.parse::<f64>().is_err();
+    let names_found = wanted
+        .names
+        .is_some_and(|all| all.iter().all(|it| first.contains(it)))
+        || wanted
+            .reserved
+            .iter()
+            .filter(is_word)
+            .any(|it| first.contains(it));
+    let has_header = (names_found && options.header.is_none()) || table.detect_header(options)?;
+    let heading = table.heading(has_header)?;
+    let roles = assign_roles(&table, &heading, wanted, options)?;
+    let data = indices_of(roles.iter().map(|&role| role == Role::Data));
+    if data.is_empty() {
+        return Err(Error::input(match (wanted.names, &heading.names) {
+            (Some(names), Some(_)) => format!(
+                "none of the model's columns is here; it needs {}",
+                wording::list(names.iter().map(|name| wording::quoted(name)))
+            ),
+            _ => "no column of numbers is left; check --delimiter, --columns and --ignore, or \
+                  add --text if each line is a document"
+                .to_owned(),
+        }));
+    }
+    let decimal = table.decimal_mark(&heading, &data, options)?;
+    let mut reader = Reader {
+        table: &table,
+        heading: &heading,
+        roles,
+        decimal,
+        numbers: NumberReader::new(decimal),
+        warnings: Vec::new(),
+    };
+    let mut dataset = reader.read(data.len())?;
+    dataset.column_names = heading.names.as_ref().map(|names| pick(names, &data));
+    let notes = table.notes.iter().cloned().chain(describe(&reader));
+    dataset.notes.splice(..0, notes);
+    dataset.warnings = [&table.warnings[..], &reader.warnings].concat();
+    dataset.warnings.extend(doubts(&dataset, &reader, options));
+    dataset.origin.columns = Some(data);
+    Ok(dataset)
+}
+
+fn describe(reader: &Reader) -> Vec<String> {
+    let (heading, first) = (reader.heading, reader.table.sample[0].line);
+    let mut notes = vec![match heading.names {
+        Some(_) if heading.is_row => format!("line {first} is the header"),
+        Some(_) => format!("the comment above line {first} names the columns"),
+        None => "there is no header".to_owned(),
+    }];
+    for (role, use_) in [
+        (Role::Name, "row names"),
+        (Role::Ignored, "left out"),
+        (Role::Padding, "empty"),
+    ] {
+        let columns = indices_of(reader.roles.iter().map(|&found| found == role));
+        let name = |&column: &usize| wording::column(column, heading.names.as_deref());
+        if !columns.is_empty() {
+            notes.push(format!(
+                "{use_}: {}",
+                wording::list(columns.iter().map(name))
+            ));
+        }
+    }
+    notes
+}
+
+/// Warnings about what was read as told, but may not be what the user meant.
+fn doubts(dataset: &Dataset, reader: &Reader, options: &ReadOptions) -> Vec<String> {
+    let (table, heading, matrix) = (reader.table, reader.heading, &dataset.matrix);
+    let mut warnings = Vec::new();
+    let detected = options.row_names == crate::data::RowNames::Detect;
+    let first = || (0..matrix.rows).map(|row| matrix.get(row, 0).unwrap_or(0.0));
+    if reader.roles[0] == Role::Data && detected && matrix.rows > 1 && matrix.columns > 1 {
+        let mut seen = HashSet::new();
+        if first().all(|value| value.fract() == 0.0 && seen.insert(value.to_bits())) {
+            warnings.push(format!(
+                "{} holds distinct integers and was read as data; give --row-names 1 if they are \
+                 identifiers, or --row-names none if they are data",
+                wording::column(0, heading.names.as_deref())
+            ));
+        }
+    }
+    let names = reader.roles.iter().position(|&role| role == Role::Name);
+    if let Some(column) = names.filter(|&at| detected && !table.is_distinct(at, heading)) {
+        warnings.push(format!(
+            "{} has repeated entries and was read as row names; if it holds classes, give it as \
+             --truth FILE:{}",
+            wording::column(column, heading.names.as_deref()),
+            column + 1
+        ));
+    }
+    let last = dataset.row_names.iter().flatten().last();
+    let totals = ["total", "totals", "sum", "grand total", "mean", "average"];
+    if let Some(name) = last.filter(|name| totals.contains(&&*name.to_lowercase())) {
+        let name = wording::quoted(name);
+        warnings.push(format!(
+            "the last row, {name}, was read as data; start it with # to skip it"
+        ));
+    }
+    let is_whole = |row: &Record| row.cell(1).iter().all(u8::is_ascii_digit);
+    let lone_title = table.sample[0].line > 1 && !heading.is_row && heading.names.is_none();
+    if (table.delimiter, table.width, options.delimiter) == (b',', 2, None)
+        && lone_title
+        && table.sample.iter().all(is_whole)
+    {
+        warnings.push(
+            "the rows were read as two columns; for one column with decimal commas, give \
+             --delimiter ';'"
+                .to_owned(),
+        );
+    }
+    warnings
+}
