@@ -5,6 +5,7 @@ mod entries;
 mod formats;
 mod matrix;
 mod memory;
+mod neighbors;
 mod options;
 mod prepare;
 mod read;
@@ -20,6 +21,7 @@ pub(crate) use formats::{Npz, NpzWriter, write_npy};
 pub use matrix::Matrix;
 pub(crate) use matrix::Storage;
 pub(crate) use memory::{available_memory, format_bytes};
+pub(crate) use neighbors::*;
 pub(crate) use options::{Frequency, ReadOptions, RowNames, Source};
 pub(crate) use prepare::{
     KeptRows, Missing, Negative, Preparation, PrepareOptions, Prepared, Scale, Weighting, prepare,
