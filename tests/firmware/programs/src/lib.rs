@@ -1,0 +1,7 @@
+//! What the test programs share: a board, a simulated sensor, and a way to report.
+
+#![cfg_attr(target_os = "none", no_std)]
+
+pub mod board;
+pub mod report;
+pub mod sensor;
