@@ -1,0 +1,229 @@
+//! `model.npz`, as docs/model-format.md describes it.
+
+use std::io::{self, Seek, Write};
+use std::str::FromStr;
+
+use super::{SavedKind, SavedModel};
+use crate::data::{Missing, Npz, NpzWriter, Preparation, Scale, Source, Weighting};
+use crate::{Error, Matrix, Result};
+
+const FORMAT: &str = "orthant-model";
+/// Raised when an older reader would give wrong labels. Every earlier version stays readable.
+const VERSION: i64 = 1;
+
+fn names_member(is_text: bool) -> &'static str {
+    if is_text {
+        "vocabulary"
+    } else {
+        "column_names"
+    }
+}
+
+impl SavedModel {
+    pub fn write(&self, out: impl Write + Seek) -> io::Result<()> {
+        let mut archive = NpzWriter::new(out);
+        let shape = [self.parts.rows(), self.parts.columns()];
+        archive.text("format", FORMAT)?;
+        archive.integer("version", VERSION)?;
+        match &self.kind {
+            SavedKind::Cluster(loss) => {
+                let named = SavedKind::LOSSES.iter().find(|named| named.1 == *loss);
+                archive.text("kind", "cluster")?;
+                archive.text("loss", named.ok_or(io::ErrorKind::Unsupported)?.0)?;
+            }
+            SavedKind::Unmix { endmembers } => {
+                archive.text("kind", "unmix")?;
+                archive.numbers("endmembers", &shape, &endmembers.to_vec())?;
+            }
+            SavedKind::Pca { means } => {
+                archive.text("kind", "pca")?;
+                archive.numbers("means", &[means.len()], means)?;
+            }
+        }
+        archive.numbers("parts", &shape, &self.parts.to_vec())?;
+        if let Some(names) = &self.column_names {
+            archive.strings(names_member(self.is_text), names)?;
+        }
+        write_preparation(&mut archive, &self.preparation)?;
+        archive.finish().map(drop)
+    }
+
+    /// The model file that a path means: itself, or the one in a result folder.
+    pub fn locate(source: &Source) -> Source {
+        if source.path.is_dir() {
+            return Source::parse(source.path.join("model.npz"));
+        }
+        source.clone()
+    }
+
+    pub fn open(source: &Source, max_memory: Option<u64>) -> Result<Self> {
+        Self::read(&mut Npz::open(source, max_memory)?).map_err(|error| error.at(source))
+    }
+
+    pub(super) fn read(archive: &mut Npz) -> Result<Self> {
+        check_version(archive)?;
+        let parts = matrix(archive, "parts")?;
+        let columns = parts.columns();
+        let is_text = archive.contains(names_member(true));
+        let has_names = archive.contains(names_member(is_text));
+        let column_names = has_names
+            .then(|| archive.strings(names_member(is_text)))
+            .transpose()?;
+        if column_names
+            .as_ref()
+            .is_some_and(|names| names.len() != columns)
+        {
+            return Err(damaged(names_member(is_text)));
+        }
+        Ok(Self {
+            kind: read_kind(archive, &parts)?,
+            preparation: read_preparation(archive, columns)?,
+            parts,
+            column_names,
+            is_text,
+        })
+    }
+}
+
+fn write_preparation(
+    archive: &mut NpzWriter<impl Write + Seek>,
+    plan: &Preparation,
+) -> io::Result<()> {
+    archive.text("missing", plan.missing.name())?;
+    archive.text("negative", plan.negative.name())?;
+    archive.integer("log1p", plan.log1p.into())?;
+    archive.text("scale", plan.scale.name())?;
+    archive.text("weighting", plan.weighting.name())?;
+    for (name, values) in plan.lists() {
+        archive.numbers(name, &[values.len()], values)?;
+    }
+    Ok(())
+}
+
+impl Preparation {
+    /// The lists that are in use, under their names in files.
+    pub(crate) fn lists(&self) -> impl Iterator<Item = (&'static str, &[f64])> {
+        let lists = [
+            ("fill", &self.fill),
+            ("shift", &self.shift),
+            ("center", &self.center),
+            ("divisor", &self.divisor),
+            ("lift", &self.lift),
+            ("idf", &self.idf),
+        ];
+        let used = lists.into_iter().filter(|list| !list.1.is_empty());
+        used.map(|(name, values)| (name, values.as_slice()))
+    }
+}
+
+fn damaged(member: &str) -> Error {
+    Error::input(format!(
+        "the model's {member} is missing or damaged; fit the model again"
+    ))
+}
+
+fn check_version(archive: &mut Npz) -> Result<()> {
+    if !word(archive, "format").is_ok_and(|format: String| format == FORMAT) {
+        return Err(Error::input(
+            "this is not a saved model; give the model.npz that cluster, unmix or pca writes with --out",
+        ));
+    }
+    match integer(archive, "version")? {
+        1..=VERSION => Ok(()),
+        newer if newer > VERSION => Err(Error::input(format!(
+            "the model has format version {newer}, and this release reads up to version {VERSION}; upgrade orthant, or fit the model again"
+        ))),
+        _ => Err(damaged("version")),
+    }
+}
+
+fn read_kind(archive: &mut Npz, parts: &Matrix) -> Result<SavedKind> {
+    let is_nonnegative = |matrix: &Matrix| matrix.values().iter().all(|&value| value >= 0.0);
+    let kind = match word::<String>(archive, "kind")?.as_str() {
+        "cluster" => {
+            let loss: String = word(archive, "loss")?;
+            let named = SavedKind::LOSSES.iter().find(|named| named.0 == loss);
+            SavedKind::Cluster(named.ok_or_else(|| damaged("loss"))?.1)
+        }
+        "unmix" => {
+            let endmembers = matrix(archive, "endmembers")?;
+            let shape = |matrix: &Matrix| (matrix.rows(), matrix.columns());
+            if shape(&endmembers) != shape(parts) || !is_nonnegative(&endmembers) {
+                return Err(damaged("endmembers"));
+            }
+            SavedKind::Unmix { endmembers }
+        }
+        "pca" => SavedKind::Pca {
+            means: list(archive, "means", parts.columns(), true)?,
+        },
+        _ => return Err(damaged("kind")),
+    };
+    if !is_nonnegative(parts) {
+        return Err(damaged("parts"));
+    }
+    Ok(kind)
+}
+
+fn read_preparation(archive: &mut Npz, columns: usize) -> Result<Preparation> {
+    let (missing, scale) = (word(archive, "missing")?, word(archive, "scale")?);
+    let weighting = word(archive, "weighting")?;
+    let plan = Preparation {
+        missing,
+        negative: word(archive, "negative")?,
+        log1p: integer(archive, "log1p")? != 0,
+        scale,
+        weighting,
+        fill: list(archive, "fill", columns, missing == Missing::Mean)?,
+        shift: list(archive, "shift", columns, false)?,
+        center: list(archive, "center", columns, false)?,
+        divisor: list(archive, "divisor", columns, scale != Scale::None)?,
+        lift: list(archive, "lift", columns, false)?,
+        idf: list(archive, "idf", columns, weighting == Weighting::Tfidf)?,
+    };
+    for (name, factors) in [("divisor", &plan.divisor), ("idf", &plan.idf)] {
+        if factors.iter().any(|&factor| factor <= 0.0) {
+            return Err(damaged(name));
+        }
+    }
+    Ok(plan)
+}
+
+fn word<T: FromStr>(archive: &mut Npz, name: &str) -> Result<T> {
+    match archive.strings(name)?.as_slice() {
+        [word] => word.parse().map_err(|_| damaged(name)),
+        _ => Err(damaged(name)),
+    }
+}
+
+fn integer(archive: &mut Npz, name: &str) -> Result<i64> {
+    match archive.numbers(name)?.1[..] {
+        [number] if number.fract() == 0.0 => Ok(number as i64),
+        _ => Err(damaged(name)),
+    }
+}
+
+fn are_finite(values: &[f64]) -> bool {
+    values.iter().all(|value| value.is_finite())
+}
+
+fn matrix(archive: &mut Npz, name: &str) -> Result<Matrix> {
+    let (shape, values) = archive.numbers(name)?;
+    match shape[..] {
+        [rows, columns] if !values.is_empty() && are_finite(&values) => {
+            Matrix::dense(rows, columns, values)
+        }
+        _ => Err(damaged(name)),
+    }
+}
+
+/// A value for each column, or none if the member is absent and not needed.
+fn list(archive: &mut Npz, name: &str, columns: usize, is_needed: bool) -> Result<Vec<f64>> {
+    if !is_needed && !archive.contains(name) {
+        return Ok(Vec::new());
+    }
+    let (_, values) = archive.numbers(name)?;
+    if values.len() != columns || !are_finite(&values) {
+        return Err(damaged(name));
+    }
+    Ok(values)
+}

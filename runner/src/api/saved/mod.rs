@@ -1,0 +1,28 @@
+//! A fitted model that can be kept in a file and applied to new rows.
+
+mod file;
+
+use crate::data::Preparation;
+use crate::{Loss, Matrix};
+
+/// Which command fitted a model, with what only that kind has.
+pub(crate) enum SavedKind {
+    Cluster(Loss),
+    Unmix { endmembers: Matrix },
+    Pca { means: Vec<f64> },
+}
+
+impl SavedKind {
+    /// The losses' words, on the command line and in files.
+    pub const LOSSES: [(&str, Loss); 1] = [("frobenius", Loss::Frobenius)];
+}
+
+pub(crate) struct SavedModel {
+    pub kind: SavedKind,
+    /// One row a label: parts, means or loadings.
+    pub parts: Matrix,
+    /// For text, the vocabulary.
+    pub column_names: Option<Vec<String>>,
+    pub is_text: bool,
+    pub preparation: Preparation,
+}

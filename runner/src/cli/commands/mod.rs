@@ -1,0 +1,70 @@
+//! The commands, one a file.
+
+mod cluster;
+mod demo;
+mod info;
+mod score;
+
+use std::io::Write;
+
+use clap::{Parser, Subcommand};
+
+use super::{console, flow};
+use crate::Result;
+
+/// Clustering, unmixing, graph cuts and assignment by one solver
+#[derive(Parser)]
+#[command(
+    name = "orthant",
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  orthant demo --out demo                   try it on a generated sample
+  orthant info sales.csv                    see how a file is read
+  orthant cluster sales.csv -k 5 --out fit  find 5 clusters, and write a report
+  orthant predict fit/model.npz new.csv     label new rows
+
+Wherever a file is expected, FILE:NAME picks a variable or a column, and - is standard input."
+)]
+pub(super) struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+    /// Show no progress and no warnings, and with --out no summary
+    #[arg(short, long, global = true)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Cluster(cluster::Arguments),
+    Score(score::Arguments),
+    Info(info::Arguments),
+    Demo(demo::Arguments),
+    /// Print a script that completes commands and options in a shell
+    #[command(after_help = "\
+Examples:
+  source <(orthant completions bash)
+  orthant completions fish > ~/.config/fish/completions/orthant.fish")]
+    Completions {
+        /// The shell to write for
+        shell: clap_complete::Shell,
+    },
+}
+
+impl CommandLine {
+    pub fn run(self) -> Result<()> {
+        let is_quiet = self.quiet;
+        match self.command {
+            Command::Cluster(model) => flow::run(model, is_quiet),
+            Command::Demo(model) => flow::run(model, is_quiet),
+            Command::Score(arguments) => arguments.run(is_quiet),
+            Command::Info(arguments) => arguments.run(is_quiet),
+            Command::Completions { shell } => {
+                // The generator panics if a write fails, so it never sees the pipe.
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut super::definition(), "orthant", &mut script);
+                console::print(|out| out.write_all(&script))
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Picks the few rows and columns that are worth showing.
+
+use crate::Matrix;
+
+const MEMBERS: usize = 8;
+const FEATURES: usize = 8;
+const WORST: usize = 10;
+
+/// The indices with the highest scores seen so far, best first. Ties keep the earlier one.
+#[derive(Clone)]
+pub(super) struct Leaders {
+    limit: usize,
+    entries: Vec<(usize, f64)>,
+}
+
+impl Leaders {
+    pub fn new(limit: usize) -> Self {
+        let entries = Vec::new();
+        Self { limit, entries }
+    }
+
+    pub fn offer(&mut self, index: usize, score: f64) {
+        let place = self.entries.partition_point(|entry| entry.1 >= score);
+        if place < self.limit && !score.is_nan() {
+            self.entries.truncate(self.limit - 1);
+            self.entries.insert(place, (index, score));
+        }
+    }
+
+    pub fn indices(&self) -> Vec<usize> {
+        self.entries.iter().map(|entry| entry.0).collect()
+    }
+}
+
+/// The rows that stand for an answer.
+pub(crate) struct Highlights {
+    pub sizes: Vec<usize>,
+    pub unlabelled: usize,
+    /// Each cluster's heaviest rows; among equal weights, those that fit best.
+    pub members: Vec<Vec<usize>>,
+    /// The rows that fit worst, with their residuals.
+    pub worst: Vec<(usize, f64)>,
+}
+
+impl Highlights {
+    pub fn new(
+        k: usize,
+        labels: &[Option<usize>],
+        weights: &[f64],
+        residuals: Option<&[f64]>,
+    ) -> Self {
+        let mut sizes = vec![0; k];
+        let mut heaviest = vec![Leaders::new(MEMBERS); k];
+        let mut closest = heaviest.clone();
+        let mut lightest = vec![f64::INFINITY; k];
+        let mut worst = Leaders::new(WORST);
+        for (row, (&label, &weight)) in labels.iter().zip(weights).enumerate() {
+            let residual = residuals.map_or(0.0, |residuals| residuals[row]);
+            if residual > 0.0 {
+                worst.offer(row, residual);
+            }
+            let Some(label) = label else { continue };
+            sizes[label] += 1;
+            heaviest[label].offer(row, weight);
+            closest[label].offer(row, -residual);
+            lightest[label] = lightest[label].min(weight);
+        }
+        let members = (0..k).map(|label| match heaviest[label].entries.first() {
+            Some(&(_, weight)) if weight > lightest[label] => heaviest[label].indices(),
+            _ => closest[label].indices(),
+        });
+        Self {
+            unlabelled: labels.len() - sizes.iter().sum::<usize>(),
+            members: members.collect(),
+            sizes,
+            worst: worst.entries,
+        }
+    }
+}
+
+/// A column that sets a cluster apart.
+#[derive(Clone, Copy)]
+pub(crate) struct Feature {
+    pub column: usize,
+    /// "high ", "low " or nothing, to go before the column's name.
+    pub prefix: &'static str,
+}
+
+/// For nonnegative parts: the columns with a far larger share here than in the other parts.
+///
+/// The rank is a column's term of the symmetric divergence between the two. A word that is
+/// common everywhere has a ratio near 1, and so ranks low however frequent it is.
+pub(crate) fn overrepresented(parts: &Matrix) -> Vec<Vec<Feature>> {
+    let shares = |part| {
+        let total: f64 = parts.row(part).map(|cell| cell.1).sum();
+        parts.row(part).map(move |(column, x)| (column, x / total))
+    };
+    let mut totals = vec![0.0; parts.columns()];
+    for (column, share) in (0..parts.rows()).flat_map(shares) {
+        totals[column] += share;
+    }
+    let others = (parts.rows() - 1).max(1) as f64;
+    let features = |part| {
+        let mut leaders = Leaders::new(FEATURES);
+        for (column, here) in shares(part) {
+            // The floor keeps a rare word that occurs nowhere else from an infinite ratio.
+            let elsewhere = 0.98 * (totals[column] - here) / others + 0.02 * here;
+            if here > elsewhere {
+                leaders.offer(column, (here - elsewhere) * (here / elsewhere).ln());
+            }
+        }
+        let prefix = "";
+        let columns = clear_leaders(&leaders, 0.05);
+        columns.map(|column| Feature { column, prefix }).collect()
+    };
+    (0..parts.rows()).map(features).collect()
+}
+
+/// For means: the columns that lie the most standard deviations from the mean of all rows.
+pub(crate) fn deviating(means: &Matrix, data: &Matrix) -> Vec<Vec<Feature>> {
+    let (centers, deviations) = data.column_moments();
+    let features = |part| {
+        let mean = means.row_values(part);
+        let mut leaders = Leaders::new(FEATURES);
+        for column in (0..mean.len()).filter(|&column| deviations[column] > 0.0) {
+            let distance = (mean[column] - centers[column]).abs() / deviations[column];
+            if distance > 0.25 {
+                leaders.offer(column, distance);
+            }
+        }
+        let feature = |column: usize| {
+            let is_high = mean[column] > centers[column];
+            let prefix = if is_high { "high " } else { "low " };
+            Feature { column, prefix }
+        };
+        clear_leaders(&leaders, 0.25).map(feature).collect()
+    };
+    (0..means.rows()).map(features).collect()
+}
+
+/// The leaders that reach a fraction of the best score.
+fn clear_leaders(leaders: &Leaders, fraction: f64) -> impl Iterator<Item = usize> {
+    let floor = leaders
+        .entries
+        .first()
+        .map_or(0.0, |best| best.1 * fraction);
+    let clear = leaders.entries.iter().filter(move |entry| entry.1 >= floor);
+    clear.map(|entry| entry.0)
+}

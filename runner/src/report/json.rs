@@ -1,0 +1,168 @@
+//! JSON, written as it is made so that a million labels need no second copy.
+
+use std::io::{self, Write};
+
+use serde_json::ser::{Formatter, Serializer};
+use serde_json::{Value, json};
+
+use super::{Names, Outcome, escape};
+use crate::{Matrix, Scores};
+
+/// Raised when a member changes its meaning or goes away.
+const FORMAT: u32 = 1;
+
+/// An object that is being written.
+pub(crate) struct Object<W: Write> {
+    out: W,
+}
+
+impl<W: Write> Object<W> {
+    /// Opens the object with the members that every command has.
+    pub fn open(mut out: W, command: &str) -> io::Result<Self> {
+        write!(out, "{{\"format\":{FORMAT},\"command\":\"{command}\"")?;
+        Ok(Self { out })
+    }
+
+    pub fn member(&mut self, key: &str, value: impl Into<Value>) -> io::Result<()> {
+        write!(self.out, ",\"{key}\":")?;
+        write_value(&mut self.out, &value.into())
+    }
+
+    pub fn list<T: Into<Value>>(
+        &mut self,
+        key: &str,
+        items: impl IntoIterator<Item = T>,
+    ) -> io::Result<()> {
+        write!(self.out, ",\"{key}\":[")?;
+        for (index, item) in items.into_iter().enumerate() {
+            if index > 0 {
+                self.out.write_all(b",")?;
+            }
+            write_value(&mut self.out, &item.into())?;
+        }
+        self.out.write_all(b"]")
+    }
+
+    /// The names of the result's files. They come early, where the next run looks for them.
+    pub fn files(&mut self, files: &[String]) -> io::Result<()> {
+        if files.is_empty() {
+            return Ok(());
+        }
+        self.member("files", files)
+    }
+
+    pub fn matrix(&mut self, key: &str, matrix: &Matrix) -> io::Result<()> {
+        self.list(key, (0..matrix.rows()).map(|row| matrix.row_values(row)))
+    }
+
+    /// The rows' names, if they have any, and their labels.
+    pub fn labels(&mut self, names: Names, labels: &[Option<usize>]) -> io::Result<()> {
+        if let Some(names) = names.0 {
+            self.list("names", names.iter().map(String::as_str))?;
+        }
+        self.list("labels", labels.iter().map(|&label| signed(label)))
+    }
+
+    /// Ends the object with the warnings.
+    pub fn close(mut self, warnings: &[String]) -> io::Result<()> {
+        self.member("warnings", warnings)?;
+        self.out.write_all(b"}\n")
+    }
+}
+
+/// A label as files have it: −1 for none.
+pub(super) fn signed(label: Option<usize>) -> i64 {
+    label.map_or(-1, |label| label as i64)
+}
+
+/// Also escapes the control codes that JSON allows but a terminal obeys.
+struct TerminalSafe;
+
+impl Formatter for TerminalSafe {
+    fn write_string_fragment<W: Write + ?Sized>(
+        &mut self,
+        out: &mut W,
+        fragment: &str,
+    ) -> io::Result<()> {
+        let mut written = 0;
+        for (at, code) in fragment.match_indices(escape::is_command) {
+            out.write_all(&fragment.as_bytes()[written..at])?;
+            for unit in code.encode_utf16() {
+                write!(out, "\\u{unit:04x}")?;
+            }
+            written = at + code.len();
+        }
+        out.write_all(&fragment.as_bytes()[written..])
+    }
+}
+
+fn write_value(out: &mut impl Write, value: &Value) -> io::Result<()> {
+    let mut serializer = Serializer::with_formatter(out, TerminalSafe);
+    Ok(serde::Serialize::serialize(value, &mut serializer)?)
+}
+
+pub(crate) fn scores(scores: &Scores) -> Value {
+    json!({
+        "purity": scores.purity(),
+        "nmi": scores.nmi(),
+        "entropy": scores.entropy(),
+        "ari": scores.ari(),
+    })
+}
+
+/// Writes the object of a solving command.
+pub(crate) fn write(out: impl Write, outcome: &Outcome, files: &[String]) -> io::Result<()> {
+    let mut object = Object::open(out, outcome.command)?;
+    object.files(files)?;
+    write_figures(&mut object, outcome)?;
+    write_details(&mut object, outcome)?;
+    object.labels(outcome.names, &outcome.labels)?;
+    object.list("weights", outcome.weights.iter().copied())?;
+    object.close(&outcome.warnings)
+}
+
+fn write_figures(object: &mut Object<impl Write>, outcome: &Outcome) -> io::Result<()> {
+    let (fit, seconds) = (outcome.fit, outcome.seconds);
+    object.member("status", outcome.status.to_string())?;
+    object.member("backend", fit.backend().to_string())?;
+    object.member("rows", outcome.rows)?;
+    object.member("columns", outcome.columns)?;
+    object.member("k", fit.k())?;
+    object.member("objective", fit.objective())?;
+    object.member("feasibility", fit.feasibility())?;
+    object.member("stationarity", fit.stationarity())?;
+    object.member("stationary", fit.is_stationary())?;
+    object.member("evaluations", fit.evaluations())?;
+    let seconds = json!({"read": seconds.read, "solve": seconds.solve, "total": seconds.total});
+    object.member("seconds", seconds)
+}
+
+fn write_details(object: &mut Object<impl Write>, outcome: &Outcome) -> io::Result<()> {
+    let details = &outcome.details;
+    if let Some(truth) = &outcome.truth {
+        object.member("scores", scores(&truth.scores))?;
+    }
+    if let Some(scene) = &details.scene {
+        if let Some(angle) = scene.angle {
+            object.member("scores", json!({"sad": angle}))?;
+        }
+        object.matrix("endmembers", scene.endmembers)?;
+    }
+    if let Some(sweep) = outcome.sweep {
+        let trials = sweep.trials.iter().map(
+            |trial| json!({"k": trial.k, "objective": trial.objective, "stability": trial.stability}),
+        );
+        object.list("sweep", trials)?;
+        object.member("suggested_k", sweep.suggested)?;
+        object.member("reason", sweep.reason.as_str())?;
+    }
+    for (key, value) in &details.fields {
+        object.member(key, value.clone())?;
+    }
+    object.list("sizes", outcome.highlights.sizes.iter().copied())?;
+    if !details.features.is_empty() {
+        let clusters = 0..outcome.fit.k();
+        object.list("features", clusters.map(|j| outcome.feature_names(j)))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,226 @@
+//! Everything there is to say about one run, for each writer to say in its own way.
+
+use std::borrow::Cow;
+
+use serde_json::Value;
+
+use super::highlights::{Feature, Highlights};
+use super::wording::{counted, percent, significant};
+use crate::api::Sweep;
+use crate::data::Image;
+use crate::{Fit, Matrix, Scores, Status};
+
+/// The words that a model's users have for its pieces.
+#[derive(Clone, Copy)]
+pub(crate) struct Terms {
+    /// What gets a label: "row", "pixel", "node".
+    pub item: &'static str,
+    /// What a label stands for: "cluster", "material".
+    pub group: &'static str,
+    /// What the objective measures.
+    pub objective: &'static str,
+}
+
+/// The names of rows or columns. Without any, they are numbered from 1.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Names<'a>(pub Option<&'a [String]>);
+
+impl<'a> Names<'a> {
+    pub fn get(self, index: usize) -> Cow<'a, str> {
+        match self.0.and_then(|names| names.get(index)) {
+            Some(name) => Cow::Borrowed(name),
+            None => Cow::Owned((index + 1).to_string()),
+        }
+    }
+}
+
+/// One row for each cluster, over the data's columns.
+pub(crate) struct Parts<'a> {
+    pub matrix: Cow<'a, Matrix>,
+    pub columns: Names<'a>,
+}
+
+/// What unmixing adds.
+pub(crate) struct Scene<'a> {
+    pub endmembers: &'a Matrix,
+    /// One row for each input pixel.
+    pub abundances: Cow<'a, Matrix>,
+    pub image: Option<&'a Image>,
+    /// The mean angle to the known spectra.
+    pub angle: Option<f64>,
+}
+
+/// Known classes, and how the labels match them.
+pub(crate) struct Truth<'a> {
+    pub scores: Scores,
+    pub classes: &'a [String],
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Seconds {
+    pub read: f64,
+    pub solve: f64,
+    pub total: f64,
+}
+
+/// What only some models have.
+#[derive(Default)]
+pub(crate) struct Details<'a> {
+    /// Headings and sentences for people.
+    pub facts: Vec<(&'static str, String)>,
+    /// Further members of the JSON object.
+    pub fields: Vec<(&'static str, Value)>,
+    /// Further columns of the table of clusters: a heading, and a fraction for each cluster.
+    pub shares: Vec<(&'static str, &'a [f64])>,
+    pub warnings: Vec<String>,
+    pub parts: Option<Parts<'a>>,
+    /// For each cluster, the columns that set it apart.
+    pub features: Vec<Vec<Feature>>,
+    pub scene: Option<Scene<'a>>,
+    pub adjacency: Option<&'a Matrix>,
+    /// Whether weights are loadings, worth showing beside the members' names.
+    pub shows_weights: bool,
+    /// Whether each cluster has one member, so that a table of sizes would say nothing.
+    pub is_permutation: bool,
+    /// What the labels stand for, where the input names that.
+    pub label_names: Option<&'a [String]>,
+}
+
+/// An answer in the user's terms. Labels, weights and points have one entry an input row.
+pub(crate) struct Outcome<'a> {
+    pub command: &'static str,
+    pub source: &'a str,
+    pub rows: usize,
+    pub columns: usize,
+    pub terms: Terms,
+    pub fit: &'a Fit,
+    pub status: Status,
+    pub seconds: Seconds,
+    pub names: Names<'a>,
+    pub column_names: Names<'a>,
+    pub labels: Cow<'a, [Option<usize>]>,
+    pub weights: Cow<'a, [f64]>,
+    pub highlights: Highlights,
+    /// The data as it was read, if it has two columns.
+    pub points: Option<&'a [f64]>,
+    pub truth: Option<Truth<'a>>,
+    pub sweep: Option<&'a Sweep>,
+    pub warnings: Vec<String>,
+    pub details: Details<'a>,
+}
+
+impl Outcome<'_> {
+    /// "1897 rows in 10 clusters".
+    pub(super) fn headline(&self) -> String {
+        let items = counted(self.labels.len(), self.terms.item);
+        format!("{items} in {}", counted(self.fit.k(), self.terms.group))
+    }
+
+    /// The figures of the whole run, as headings and sentences.
+    pub(super) fn facts(&self) -> Vec<(&'static str, String)> {
+        let objective = significant(self.fit.objective(), 6);
+        let mut facts = vec![(
+            "objective",
+            format!("{objective} ({})", self.terms.objective),
+        )];
+        facts.extend(self.details.facts.iter().cloned());
+        facts.extend(
+            self.sweep
+                .map(|sweep| ("choice of k", describe_choice(sweep, self.fit.k()))),
+        );
+        let truth = self.truth.as_ref();
+        facts.extend(truth.map(|truth| ("match", describe_scores(&truth.scores))));
+        if self.highlights.unlabelled > 0 {
+            let items = counted(self.highlights.unlabelled, self.terms.item);
+            facts.push(("left out", format!("{items} with label -1")));
+        }
+        facts.push(("status", self.describe_status()));
+        let [read, solve] = [self.seconds.read, self.seconds.solve].map(|s| significant(s, 2));
+        let backend = self.fit.backend();
+        facts.push((
+            "time",
+            format!("{solve} s to solve ({backend}), {read} s to read"),
+        ));
+        facts
+    }
+
+    fn describe_status(&self) -> String {
+        let ending = match self.status {
+            Status::Converged => "converged",
+            Status::IterationLimit => "stopped at the iteration limit",
+            Status::TimeLimit => "stopped at the time limit, with the best answer so far",
+            Status::Interrupted => "interrupted, with the best answer so far",
+            _ => "stopped at a value that is not finite, with the last good answer",
+        };
+        match self.fit.is_stationary() {
+            Some(true) => format!("{ending}; stationary"),
+            Some(false) => format!("{ending}; at most weakly stationary"),
+            None => ending.to_owned(),
+        }
+    }
+
+    /// An item's name in a sentence or a list, where a bare number would be a riddle.
+    pub(super) fn item_name(&self, index: usize) -> Cow<'_, str> {
+        match self.names.0 {
+            Some(_) => self.names.get(index),
+            None => Cow::Owned(format!("{} {}", self.terms.item, index + 1)),
+        }
+    }
+
+    /// A label's name, or else its number.
+    pub(super) fn label_name(&self, label: Option<usize>) -> String {
+        let name = label.and_then(|label| self.details.label_names?.get(label));
+        name.cloned()
+            .unwrap_or_else(|| super::json::signed(label).to_string())
+    }
+
+    /// A cluster's cells in the model's own columns of the table.
+    pub(super) fn shares(&self, cluster: usize) -> impl Iterator<Item = String> {
+        let columns = self.details.shares.iter();
+        columns.map(move |column| percent(column.1.get(cluster).copied().unwrap_or(0.0)))
+    }
+
+    /// A column's name in a sentence or a list.
+    pub(super) fn column_name(&self, index: usize) -> Cow<'_, str> {
+        match self.column_names.0 {
+            Some(_) => self.column_names.get(index),
+            None => Cow::Owned(format!("column {}", index + 1)),
+        }
+    }
+
+    /// What sets a cluster apart, most telling first.
+    pub(super) fn feature_names(&self, cluster: usize) -> Vec<String> {
+        let features = self.details.features.get(cluster).into_iter().flatten();
+        features
+            .map(|feature| format!("{}{}", feature.prefix, self.column_name(feature.column)))
+            .collect()
+    }
+
+    /// A cluster's leading members.
+    pub(super) fn member_names(&self, cluster: usize) -> Vec<String> {
+        let name = |&index: &usize| {
+            let name = self.item_name(index);
+            if self.details.shows_weights {
+                format!("{name} ({:.2})", self.weights[index])
+            } else {
+                name.into_owned()
+            }
+        };
+        self.highlights.members[cluster].iter().map(name).collect()
+    }
+}
+
+/// The four scores in a line.
+pub(crate) fn describe_scores(scores: &Scores) -> String {
+    let [purity, nmi, ari] = [scores.purity(), scores.nmi(), scores.ari()].map(percent);
+    let entropy = percent(scores.entropy().abs());
+    format!("purity {purity}, NMI {nmi}, ARI {ari}, entropy {entropy}")
+}
+
+fn describe_choice(sweep: &Sweep, shown: usize) -> String {
+    let reason = &sweep.reason;
+    match sweep.suggested {
+        Some(k) => format!("suggested k = {k}: {reason}"),
+        None => format!("no clear k: {reason}. Shown is the most stable, k = {shown}"),
+    }
+}

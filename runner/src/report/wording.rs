@@ -1,0 +1,80 @@
+//! Numbers and names as people read them.
+
+/// `value` to `digits` significant digits, without trailing zeros.
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    let scientific = format!("{value:.*e}", digits - 1);
+    let Some((mantissa, exponent)) = scientific.split_once('e') else {
+        return scientific;
+    };
+    match exponent.parse::<i32>().unwrap_or(0) {
+        _ if value == 0.0 => "0".to_owned(),
+        exponent @ -4..=8 => {
+            let decimals = (digits as i32 - 1 - exponent).max(0) as usize;
+            trim_zeros(&format!("{value:.decimals$}")).to_owned()
+        }
+        _ => format!("{}e{exponent}", trim_zeros(mantissa)),
+    }
+}
+
+fn trim_zeros(number: &str) -> &str {
+    if number.contains('.') {
+        number.trim_end_matches('0').trim_end_matches('.')
+    } else {
+        number
+    }
+}
+
+/// A fraction as a percentage.
+pub(crate) fn percent(fraction: f64) -> String {
+    format!("{:.1}%", 100.0 * fraction)
+}
+
+/// "1 row", "2 rows".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The text with its first letter in upper case.
+pub(crate) fn capitalized(text: &str) -> String {
+    let mut characters = text.chars();
+    let first = characters.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(characters).collect()
+}
+
+/// A name of at most `limit` characters. Both ends stay, since paths differ at the end.
+pub(crate) fn shortened(name: &str, limit: usize) -> String {
+    let length = name.chars().count();
+    if length <= limit {
+        return name.to_owned();
+    }
+    let head = name.chars().take(limit / 2);
+    let tail = name.chars().skip(length - (limit - 1) / 2);
+    head.chain(['…']).chain(tail).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_keep_their_leading_digits() {
+        let cases = [
+            (0.747_723_4, "0.747723"),
+            (-0.0, "0"),
+            (9_552.0, "9552"),
+            (17_212_548.0, "17212548"),
+            (8.917_616e12, "8.91762e12"),
+            (2.5e-16, "2.5e-16"),
+            (0.999_999_99, "1"),
+            (f64::INFINITY, "inf"),
+        ];
+        for (value, text) in cases {
+            assert_eq!(significant(value, 6), text);
+        }
+    }
+
+    #[test]
+    fn long_names_keep_both_ends() {
+        assert_eq!(shortened("ééééé/file", 7), "ééé…ile");
+    }
+}

@@ -1,0 +1,130 @@
+//! The result folder: nothing of value is overwritten, and no fault leaves half a result.
+
+use crate::support::*;
+
+/// Too little for the report, which is written after several other files.
+const SMALL_DISK: &str = "ulimit -c 0; ulimit -f 10";
+const FIT: &str = "\"$ORTHANT\" cluster shop.csv -k 3 --force --out";
+
+#[test]
+fn an_earlier_result_needs_force() {
+    let scratch = Scratch::new();
+    scratch
+        .run("cluster shop.csv -k 2 --out deep/fit")
+        .success();
+    let before = scratch.contents("deep/fit");
+    scratch
+        .run("cluster shop.csv -k 3 --out deep/fit")
+        .refused(&["--force"]);
+    assert_eq!(scratch.contents("deep/fit"), before);
+    scratch
+        .run("cluster shop.csv -k 3 --out deep/fit --force")
+        .success();
+    assert_eq!(scratch.read("deep/fit/parts.csv").lines().count(), 4);
+    assert_eq!(scratch.names("deep"), ["fit"]);
+}
+
+#[test]
+fn force_removes_the_earlier_result_and_nothing_else() {
+    let scratch = Scratch::new();
+    scratch.run("demo --out .").success();
+    scratch.write("labels.png", "the user's own");
+    scratch
+        .run("cluster shop.csv -k 2 --out . --force")
+        .success();
+    let left = [
+        "labels.csv",
+        "labels.png",
+        "model.npz",
+        "parts.csv",
+        "report.html",
+        "result.json",
+        "shop.csv",
+    ];
+    assert_eq!(scratch.names("."), left);
+}
+
+#[test]
+fn an_input_is_never_overwritten() {
+    let scratch = Scratch::new();
+    scratch.run("cluster shop.csv -k 2 --out fit").success();
+    std::os::unix::fs::symlink("fit/labels.csv", scratch.path("link.csv")).unwrap();
+    let before = scratch.contents("fit");
+    for arguments in [
+        "cluster fit/parts.csv -k 2",
+        "cluster - -k 2 < fit/parts.csv",
+        "cluster shop.csv -k 2 --truth link.csv",
+        "cluster shop.csv -k 2 --init fit/../fit/labels.csv",
+    ] {
+        scratch
+            .shell(&format!("\"$ORTHANT\" {arguments} --out fit --force"))
+            .refused(&["is an input"]);
+    }
+    assert_eq!(scratch.contents("fit"), before);
+}
+
+#[test]
+fn an_unwritable_folder_is_found_before_the_solve() {
+    use std::os::unix::fs::PermissionsExt;
+    let scratch = Scratch::new();
+    let locked = scratch.path("locked");
+    std::fs::create_dir(&locked).unwrap();
+    std::fs::set_permissions(&locked, PermissionsExt::from_mode(0o555)).unwrap();
+    // Permissions do not bind root.
+    let binds = std::fs::write(locked.join("probe"), "").is_err();
+    for folder in ["shop.csv", "shop.csv/fit"]
+        .into_iter()
+        .chain(binds.then_some("locked"))
+    {
+        // The solve would have refused this k.
+        scratch
+            .run(&format!("cluster shop.csv -k 99 --out {folder}"))
+            .refused(&[folder, "--out"]);
+    }
+    assert_eq!(scratch.read("shop.csv"), SHOP);
+}
+
+#[test]
+fn a_full_disk_changes_nothing_and_keeps_the_answer() {
+    let scratch = Scratch::new();
+    scratch.run("cluster shop.csv -k 2 --out fit").success();
+    scratch.run("cluster shop.csv -k 2 --out .").success();
+    let before = (scratch.contents("."), scratch.contents("fit"));
+    for folder in ["new", "fit", "."] {
+        let run = scratch.shell(&format!("trap '' XFSZ; {SMALL_DISK}; {FIT} {folder}"));
+        assert_eq!(run.code, Some(1), "{}", run.err);
+        assert_holds(&run.err, &["cannot write the result"]);
+        assert_holds(&run.out, &["3 clusters"]);
+        assert!(
+            (scratch.contents("."), scratch.contents("fit")) == before,
+            "{folder}"
+        );
+    }
+}
+
+#[test]
+fn a_kill_while_writing_leaves_no_partial_result() {
+    let scratch = Scratch::new();
+    scratch.run("cluster shop.csv -k 2 --out fit").success();
+    let before = scratch.contents("fit");
+    for folder in ["new", "fit"] {
+        // The limit's signal kills the process in the middle of a file.
+        let run = scratch.shell(&format!("{SMALL_DISK}; exec {FIT} {folder}"));
+        assert_eq!(run.code, None, "{}", run.err);
+    }
+    assert!(!scratch.path("new").exists() && scratch.contents("fit") == before);
+    scratch.run("cluster shop.csv -k 2 --out new").success();
+    assert_eq!(
+        scratch.names("."),
+        ["fit", "new", "shop.csv"],
+        "the next run clears up"
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_standard_output_is_a_failure() {
+    let run = Scratch::new().shell("\"$ORTHANT\" cluster shop.csv -k 2 --json > /dev/full");
+    assert_eq!(run.code, Some(1));
+    assert_holds(&run.err, &["standard output"]);
+}
