@@ -6,12 +6,12 @@ use crate::geometry::Stationarity;
 use crate::linalg::Backend;
 use crate::numbers::{Error, Layout, Matrix, Memory, Real, Shape};
 use crate::solver::eigen::{
-    Affinity, Blocks, EigenScores, GAUSS_NEWTON_SCRATCH, Labelled, PerronPolish, Spectral,
+    Affinity, Blocks, EigenScores, GAUSS_NEWTON_SCRATCH, Labelled, PerronPolish, Scouts, Spectral,
     SvdStart, gauss_newton_terms,
 };
 use crate::solver::path::{ColumnSweeps, PenaltyPath, Quadratic, Schedule};
-use crate::solver::refine::{Movable, Refinement};
-use crate::solver::{Auto, Method, Model, Run};
+use crate::solver::refine::{Budget, Movable, Refinement};
+use crate::solver::{Auto, Effort, Method, Model, Run};
 
 /// Clusters the rows of a nonnegative matrix A by minimising ‖A − XXᵀA‖² / ‖A‖².
 ///
@@ -35,9 +35,9 @@ impl<'a, T: Real> Onmf<'a, T> {
 
 impl<T: Real> Method<Onmf<'_, T>> for Auto {
     type Plan = (
-        SvdStart<3>,
+        SvdStart<4>,
         PenaltyPath<T, ColumnSweeps>,
-        Refinement<T, PerronPolish>,
+        Refinement<T, PerronPolish, Scouts>,
     );
 }
 
@@ -91,10 +91,10 @@ impl<T: Real> Quadratic for Onmf<'_, T> {
     const QUADRATIC_SCRATCH: Layout = GAUSS_NEWTON_SCRATCH;
 
     fn schedule(&self, run: &Run<'_, T>) -> Schedule<T> {
-        let growth = run.settings.effort.pick(T::of(1.5), T::of(1.2), T::of(1.2));
+        let growth = run.settings.effort.pick(T::of(2.0), T::of(1.5), T::of(1.5));
         Schedule {
             feasibility_tolerance: T::of(1e-2),
-            ..Schedule::new(T::of(1e-3), growth)
+            ..Schedule::new(T::of(1e-2), growth)
         }
     }
 
@@ -126,6 +126,14 @@ impl<'a, T: Real> Movable for Onmf<'a, T> {
 
     fn scores<'m>(&'m self, memory: Memory<'m, T>) -> Self::Scores<'m> {
         EigenScores::new(&self.gram, memory)
+    }
+
+    fn budget(&self, effort: Effort) -> Budget {
+        let k = self.clusters.min(200) as u32;
+        // Small problems have many close optima, and cheap rounds.
+        let rounds = (40_000_000 / self.gram.work(self.clusters)).clamp(6, 30) as u32;
+        let (rounds, tries) = effort.pick((1, 0), (1, k + k.min(8)), (rounds, 6 * k + 20));
+        Budget { rounds, tries }
     }
 }
 

@@ -91,6 +91,9 @@ impl<T: Real> Strip<'_, T> {
             tile,
         } = self;
         for (span, b_row) in pattern.rows().zip(b.chunks_exact(width)) {
+            if b_row.iter().all(|&factor| factor == T::ZERO) {
+                continue;
+            }
             let factors: [V; COUNT] = tile.load(simd, b_row);
             for (&column, &value) in pattern.indices[span.clone()].iter().zip(&a[span]) {
                 let out_row = &mut out[column as usize * width..][..width];

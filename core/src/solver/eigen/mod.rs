@@ -5,10 +5,12 @@ mod affinity;
 mod moves;
 mod polish;
 mod quadratic;
+mod scout;
 mod start;
 
 pub(crate) use affinity::*;
 pub(crate) use moves::*;
 pub(crate) use polish::*;
 pub(crate) use quadratic::*;
+pub(crate) use scout::*;
 pub(crate) use start::*;

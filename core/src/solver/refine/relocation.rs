@@ -3,16 +3,62 @@
 use super::Movable;
 use super::descent::Descent;
 use crate::geometry::UNASSIGNED;
-use crate::numbers::{Extent, Layout, Memory, Real};
-use crate::solver::Run;
+use crate::numbers::{Extent, Layout, Memory, Real, Sum};
+use crate::solver::{Flow, Model, Run};
+
+/// A way to propose relocations.
+pub trait Relocator<M: Model>: Copy + Default {
+    /// Lasts until the refinement's last try.
+    const SCRATCH: Layout;
+    /// A try is given up when this many more passes like the last would not beat the incumbent.
+    const HOPE: f64 = 8.0;
+    /// How often a success may start the budget's count of tries again.
+    const RENEWALS: u32 = 0;
+
+    /// Says that the incumbent is new. The model's memory describes it until the next step ends.
+    fn note_incumbent(&mut self) {}
+
+    /// When it is done, `run.current` is a feasible point to try, which needs valuing.
+    fn step(
+        &mut self,
+        model: &M,
+        run: &mut Run<'_, M::Float>,
+        incumbent: &Incumbent<'_, M::Float>,
+        scratch: Memory<'_, M::Float>,
+    ) -> Flow;
+}
+
+/// Seeds the dissolved cluster with one row, drawn by how badly it fits.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RandomSeeds;
+
+impl<T: Real, M: Model<Float = T>> Relocator<M> for RandomSeeds {
+    const SCRATCH: Layout = Layout::NONE;
+
+    fn step(
+        &mut self,
+        model: &M,
+        run: &mut Run<'_, T>,
+        incumbent: &Incumbent<'_, T>,
+        _: Memory<'_, T>,
+    ) -> Flow {
+        let dissolved = incumbent.draw_cluster(run);
+        incumbent.dissolve(run, dissolved);
+        if let Some(seed) = incumbent.draw_seed(run) {
+            run.current.set(seed, dissolved, T::ONE);
+        }
+        incumbent.mend(model, run);
+        Flow::Done
+    }
+}
 
 /// The best point of this round, and what a survey found out about it.
-pub(super) struct Incumbent<'a, T> {
-    labels: &'a mut [u32],
+pub struct Incumbent<'a, T> {
+    pub(crate) labels: &'a mut [u32],
     weights: &'a mut [T],
     second_labels: &'a mut [u32],
     second_weights: &'a mut [T],
-    misfits: &'a mut [T],
+    running_misfits: &'a mut [T],
     /// Per cluster: what its rows lose by going to their second choice.
     losses: &'a mut [T],
 }
@@ -25,14 +71,14 @@ impl<'a, T: Real> Incumbent<'a, T> {
         Layout::All(&[Layout::Floats(&FLOATS), Layout::Indices(&INDICES)]);
 
     pub(super) fn carve(memory: &mut Memory<'a, T>) -> Self {
-        let [weights, second_weights, misfits, losses] = memory.floats(&FLOATS);
+        let [weights, second_weights, running_misfits, losses] = memory.floats(&FLOATS);
         let [labels, second_labels] = memory.indices(&INDICES);
         Self {
             labels,
             weights,
             second_labels,
             second_weights,
-            misfits,
+            running_misfits,
             losses,
         }
     }
@@ -47,10 +93,12 @@ impl<'a, T: Real> Incumbent<'a, T> {
         self.labels.copy_from_slice(run.current.labels);
         self.weights.copy_from_slice(run.current.weights);
         self.losses.fill(T::ZERO);
+        let mut total = Sum::default();
         descent.survey(model, run, |row, proposal| {
             (self.second_labels[row], self.second_weights[row]) =
                 (proposal.target, proposal.weight);
-            self.misfits[row] = proposal.misfit;
+            total.add(proposal.misfit);
+            self.running_misfits[row] = total.value();
             if let Some(loss) = self.losses.get_mut(self.labels[row] as usize) {
                 *loss -= proposal.gain.min(T::ZERO);
             }
@@ -61,31 +109,32 @@ impl<'a, T: Real> Incumbent<'a, T> {
         run.current.copy_from(self.labels, self.weights);
     }
 
-    /// Makes `run.current` the incumbent with one cluster relocated. It then needs valuing.
-    pub(super) fn relocate<M: Movable<Float = T>>(&self, model: &M, run: &mut Run<'_, T>) {
+    /// Makes `run.current` the incumbent, with one cluster's rows sent to their second choice.
+    pub(crate) fn dissolve(&self, run: &mut Run<'_, T>, cluster: u32) {
         self.restore(run);
-        let dissolved = self.draw_cluster(run);
-        for row in (0..run.shape.rows).filter(|&row| self.labels[row] == dissolved) {
+        for row in (0..run.shape.rows).filter(|&row| self.labels[row] == cluster) {
             let second = self.second_labels[row];
-            run.current.set(
-                row,
-                second,
-                if second == UNASSIGNED {
-                    T::ZERO
-                } else {
-                    self.second_weights[row]
-                },
-            );
+            let weight = if second == UNASSIGNED {
+                T::ZERO
+            } else {
+                self.second_weights[row]
+            };
+            run.current.set(row, second, weight);
         }
-        let seed = run.ledger.random.by_weight(self.misfits.iter().copied());
-        if let Some(seed) = seed {
-            run.current.set(seed, dissolved, T::ONE);
-        }
-        // The seed may have been the only row of its cluster.
-        run.current.repair(
-            |row| model.is_blank(row),
-            |row, _| self.misfits[row].over(run.ledger.magnitude),
-        );
+    }
+
+    /// A row drawn by how badly it fits, unless all fit perfectly.
+    pub(crate) fn draw_seed(&self, run: &mut Run<'_, T>) -> Option<usize> {
+        let total = *self.running_misfits.last()?;
+        let goal = total * run.ledger.random.uniform();
+        let row = self.running_misfits.partition_point(|&sum| sum <= goal);
+        (row < run.shape.rows).then_some(row)
+    }
+
+    /// Refills the clusters that a relocation has left empty.
+    pub(crate) fn mend<M: Model<Float = T>>(&self, model: &M, run: &mut Run<'_, T>) {
+        run.current
+            .repair(|row| model.is_blank(row), |_, _| T::ZERO);
     }
 
     /// Favours the clusters that lose least, but leaves every one a chance.

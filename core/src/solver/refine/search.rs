@@ -2,7 +2,7 @@
 
 use super::Movable;
 use super::descent::{Descent, Visit};
-use super::relocation::Incumbent;
+use super::relocation::{Incumbent, RandomSeeds, Relocator};
 use crate::numbers::{Layout, Memory, Real};
 use crate::solver::{Flow, Run, Settings, Stage};
 
@@ -14,8 +14,6 @@ const MAX_POLISHES: u32 = 50;
 const MAX_CLOSE_PASSES: u32 = 6;
 /// A point has settled when a pass gains less than this share of its value.
 const SETTLED: f64 = 1e-5;
-/// A try is given up when this many more passes like the last would not beat the incumbent.
-const HOPE: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Task {
@@ -34,24 +32,33 @@ enum Task {
 /// Refines by row moves and relocation. `Polish` optimises the weights for fixed labels, or is
 /// `Skip` where they are fixed.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Refinement<T, Polish> {
+pub struct Refinement<T, Polish, Relocate = RandomSeeds> {
     task: Task,
     /// The value of `run.current`, kept up to date from the gains.
     value: T,
     incumbent: Option<T>,
     tries: u32,
+    renewals: u32,
     passes: u32,
     /// The passes over close calls that may still come before the next one over all rows.
     close_passes: u32,
     is_stale: bool,
+    relocator: Relocate,
     polish: Polish,
     polishes: u32,
     has_moved_since_polish: bool,
 }
 
-impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>> Stage<M> for Refinement<T, Polish> {
+impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>, Relocate: Relocator<M>> Stage<M>
+    for Refinement<T, Polish, Relocate>
+{
     const SCRATCH: Layout = Layout::Either(&[
-        Layout::All(&[Descent::<T>::LAYOUT, Incumbent::<T>::LAYOUT, M::SCRATCH]),
+        Layout::All(&[
+            Descent::<T>::LAYOUT,
+            Incumbent::<T>::LAYOUT,
+            Relocate::SCRATCH,
+            M::SCRATCH,
+        ]),
         Polish::SCRATCH,
     ]);
     const SEARCHES: bool = true;
@@ -74,15 +81,36 @@ impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>> Stage<M> for Refinement<T
         }
         let mut descent = Descent::carve(&mut scratch);
         let mut incumbent = Incumbent::carve(&mut scratch);
+        let relocator_scratch = scratch.part(&Relocate::SCRATCH);
         if self.task == Task::Relocate {
-            self.relocate(model, run, &incumbent);
+            if self.tries > 0
+                && self
+                    .relocator
+                    .step(model, run, &incumbent, relocator_scratch)
+                    == Flow::Continue
+            {
+                return Flow::Continue;
+            }
+            self.begin_try(run, &incumbent);
         }
         if core::mem::take(&mut self.is_stale) {
             self.value = model.value(run, scratch.lend());
         }
         match self.task {
             Task::Settle => self.settle(model, run, &mut descent),
-            Task::Judge => self.judge(model, run, &mut descent, &mut incumbent),
+            Task::Judge => {
+                let last = self.incumbent;
+                if self.judge(run) {
+                    let is_success = last
+                        .is_some_and(|last| last - self.value > T::of(10.0) * self.tolerance(run));
+                    if is_success && self.renewals < Relocate::RENEWALS {
+                        self.renewals += 1;
+                        self.tries = model.budget(run.settings.effort).tries;
+                    }
+                    incumbent.adopt(model, run, &mut descent);
+                    self.relocator.note_incumbent();
+                }
+            }
             Task::Finish => return self.finish(model, run, &mut descent, scratch),
             Task::Polish => self.enter_polish(run),
             Task::Begin | Task::Relocate => {}
@@ -91,7 +119,7 @@ impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>> Stage<M> for Refinement<T
     }
 }
 
-impl<T: Real, Polish: Default> Refinement<T, Polish> {
+impl<T: Real, Polish: Default, Relocate> Refinement<T, Polish, Relocate> {
     fn begin<M: Movable<Float = T>>(&mut self, model: &M, run: &mut Run<'_, T>) {
         self.value = run.ledger.entry_value;
         let k = run.shape.clusters;
@@ -127,7 +155,7 @@ impl<T: Real, Polish: Default> Refinement<T, Polish> {
         };
         let tolerance = self.tolerance(run);
         // Many small changes of weight cost more than they gain, and the polish will make them.
-        let least_regain = (T::of(16.0) * tolerance / T::count(run.shape.rows))
+        let least_regain = (T::of(200.0) * tolerance / T::count(run.shape.rows))
             .max(run.noise(self.value) * T::EPSILON);
         let outcome = descent.pass(model, run, visit, least_regain);
         self.value -= outcome.gain;
@@ -149,7 +177,9 @@ impl<T: Real, Polish: Default> Refinement<T, Polish> {
         model: &M,
         run: &mut Run<'_, T>,
         descent: &mut Descent<'_, T>,
-    ) {
+    ) where
+        Relocate: Relocator<M>,
+    {
         let Some((gain, _)) = self.pass(model, run, descent) else {
             return;
         };
@@ -157,7 +187,7 @@ impl<T: Real, Polish: Default> Refinement<T, Polish> {
         let reach = if has_settled {
             self.value
         } else {
-            self.value - T::of(HOPE) * gain
+            self.value - T::of(Relocate::HOPE) * gain
         };
         if self.incumbent.is_some_and(|incumbent| reach >= incumbent) {
             self.task = Task::Relocate;
@@ -166,41 +196,30 @@ impl<T: Real, Polish: Default> Refinement<T, Polish> {
         }
     }
 
-    fn judge<M: Movable<Float = T>>(
-        &mut self,
-        model: &M,
-        run: &mut Run<'_, T>,
-        descent: &mut Descent<'_, T>,
-        incumbent: &mut Incumbent<'_, T>,
-    ) {
-        let is_better = self
-            .incumbent
-            .is_none_or(|best| self.value < best - run.noise(best));
-        if is_better {
-            run.offer(self.value);
-            self.incumbent = Some(self.value);
-        }
-        if is_better && self.tries == 0 {
-            return self.enter_polish(run);
-        }
-        if is_better {
-            incumbent.adopt(model, run, descent);
-        }
+    /// Tells whether the point is the new incumbent of further tries.
+    fn judge(&mut self, run: &mut Run<'_, T>) -> bool {
         self.task = Task::Relocate;
+        if self
+            .incumbent
+            .is_some_and(|best| self.value >= best - run.noise(best))
+        {
+            return false;
+        }
+        run.offer(self.value);
+        self.incumbent = Some(self.value);
+        if self.tries == 0 {
+            self.enter_polish(run);
+        }
+        self.tries > 0
     }
 
-    fn relocate<M: Movable<Float = T>>(
-        &mut self,
-        model: &M,
-        run: &mut Run<'_, T>,
-        incumbent: &Incumbent<'_, T>,
-    ) {
+    /// After the last try, the incumbent goes to its polish instead.
+    fn begin_try(&mut self, run: &mut Run<'_, T>, incumbent: &Incumbent<'_, T>) {
         (self.passes, self.close_passes, self.is_stale) = (0, 0, true);
         if self.tries == 0 {
             incumbent.restore(run);
             self.task = Task::Polish;
         } else {
-            incumbent.relocate(model, run);
             self.tries -= 1;
             self.task = Task::Settle;
         }
