@@ -180,7 +180,9 @@ fn info_says_what_was_read() {
         &["3: apples, nails, screws"],
     );
     scratch.write("gap.csv", SHOP.replace("ann,5", "ann,"));
-    scratch.run("info gap.csv").refused(&["ann", "apples", "--missing"]);
+    scratch
+        .run("info gap.csv")
+        .refused(&["ann", "apples", "--missing"]);
     assert_eq!(scratch.json("info gap.csv --missing zero")["sum"], 61.0);
 }
 

@@ -1,5 +1,6 @@
 //! One small file a model: how a problem becomes an objective, its start and its move scores.
 
+mod abundances;
 mod assignment;
 mod custom;
 mod graph;
@@ -14,6 +15,7 @@ mod projection;
 mod trace;
 mod two_block;
 
+pub use abundances::*;
 pub use assignment::*;
 pub use custom::*;
 pub use graph::*;
