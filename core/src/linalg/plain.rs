@@ -15,20 +15,44 @@ pub(super) fn vectorised<R>(body: impl FnOnce() -> R) -> R {
     body()
 }
 
-pub(super) fn dot<T: Real>(a: &[T], b: &[T]) -> T {
-    let ((a_groups, a_rest), (b_groups, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut sum = T::ZERO;
-    for (a, b) in a_groups.iter().zip(b_groups) {
-        sum += (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]);
-    }
-    a_rest
-        .iter()
-        .zip(b_rest)
-        .fold(sum, |sum, (&a, &b)| sum + a * b)
+// Firmware is compiled for size, which unrolls nothing, so these loops are unrolled by hand.
+
+#[inline(always)]
+fn add_four<T: Real>(factor: T, source: &[T; 4], target: &mut [T; 4]) {
+    target[0] += factor * source[0];
+    target[1] += factor * source[1];
+    target[2] += factor * source[2];
+    target[3] += factor * source[3];
 }
 
-#[inline]
-pub(super) fn add_scaled<T: Real>(factor: T, source: &[T], target: &mut [T]) {
+#[inline(always)]
+fn dot_four<T: Real>(a: &[T], b: &[T]) -> T {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
+}
+
+pub(super) fn dot<T: Real>(a: &[T], b: &[T]) -> T {
+    let (mut a, mut b, mut sum) = (a, &b[..a.len()], T::ZERO);
+    while let (Some((a_group, a_rest)), Some((b_group, b_rest))) =
+        (a.split_first_chunk::<8>(), b.split_first_chunk::<8>())
+    {
+        sum += dot_four(a_group, b_group) + dot_four(&a_group[4..], &b_group[4..]);
+        (a, b) = (a_rest, b_rest);
+    }
+    a.iter().zip(b).fold(sum, |sum, (&a, &b)| sum + a * b)
+}
+
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline)]
+pub(super) fn add_scaled<T: Real>(factor: T, mut source: &[T], mut target: &mut [T]) {
+    // Elsewhere the compiler does better with the simple loop.
+    if cfg!(target_os = "none") {
+        let ((groups, rest), (target_groups, target_rest)) =
+            (source[..target.len()].as_chunks(), target.as_chunks_mut());
+        for (target, source) in target_groups.iter_mut().zip(groups) {
+            add_four(factor, source, target);
+        }
+        (source, target) = (rest, target_rest);
+    }
     for (target, &source) in target.iter_mut().zip(source) {
         *target += factor * source;
     }
@@ -44,30 +68,71 @@ pub(super) fn dense_product<T: Real>(product: Product, a: &[T], b: &[T], out: &m
     if form != Form::AddFirstTransposed {
         out.fill(T::ZERO);
     }
-    if rows == 0 || terms == 0 || columns == 0 {
+    if terms == 0 {
         return;
     }
-    if form == Form::SecondTransposed {
-        for (a_row, out_row) in a.chunks_exact(terms).zip(out.chunks_exact_mut(columns)) {
-            for (b_row, cell) in b.chunks_exact(terms).zip(out_row) {
-                *cell = dot(a_row, b_row);
-            }
-        }
-        return;
-    }
-    let (row_stride, term_stride) = if form == Form::Plain {
-        (terms, 1)
-    } else {
-        (1, rows)
+    let (row_stride, term_stride) = match form {
+        Form::AddFirstTransposed => (1, rows),
+        Form::Plain | Form::SecondTransposed => (terms, 1),
     };
-    for (row, out_row) in out.chunks_exact_mut(columns).enumerate() {
-        for (term, b_row) in b.chunks_exact(columns).enumerate() {
-            let factor = a[row * row_stride + term * term_stride];
-            // X is mostly zeros after the first steps.
-            if factor != T::ZERO {
-                add_scaled(factor, b_row, out_row);
-            }
+    for row in 0..rows {
+        let (a, out) = (&a[row * row_stride..], &mut out[row * columns..][..columns]);
+        if form == Form::SecondTransposed {
+            dots(&a[..terms], b, out);
+        } else {
+            add_combination(a, term_stride, b, out);
         }
+    }
+}
+
+/// Adds the rows of `b` to `out`, each times the next of every `stride`th factor.
+#[inline(never)]
+fn add_combination<T: Real>(factors: &[T], stride: usize, b: &[T], out: &mut [T]) {
+    let width = out.len();
+    let (fours, rest) = out.as_chunks_mut::<4>();
+    let mut first = 0;
+    for cells in fours {
+        let mut sums = *cells;
+        for_terms(factors, stride, b, first, width, |factor, row| {
+            add_four(factor, row, &mut sums)
+        });
+        *cells = sums;
+        first += 4;
+    }
+    for cell in rest {
+        let mut sum = *cell;
+        for_terms(factors, stride, b, first, width, |factor, &[entry]| {
+            sum += factor * entry
+        });
+        *cell = sum;
+        first += 1;
+    }
+}
+
+/// Visits each factor with some entries of its row of `b`, from the column `first` on.
+#[inline(always)]
+fn for_terms<T: Real, const COUNT: usize>(
+    factors: &[T],
+    stride: usize,
+    b: &[T],
+    first: usize,
+    width: usize,
+    mut visit: impl FnMut(T, &[T; COUNT]),
+) {
+    let (mut factor, mut start) = (0, first);
+    while let Some(row) = b.get(start..).and_then(<[T]>::first_chunk)
+        && let Some(&value) = factors.get(factor)
+    {
+        visit(value, row);
+        (factor, start) = (factor + stride, start + width);
+    }
+}
+
+/// The product of `a` with each row of `b`.
+#[inline(never)]
+fn dots<T: Real>(a: &[T], b: &[T], out: &mut [T]) {
+    for (row, cell) in out.iter_mut().enumerate() {
+        *cell = dot(a, &b[row * a.len()..]);
     }
 }
 
