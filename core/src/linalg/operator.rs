@@ -281,7 +281,17 @@ impl<'a, T: Real> Matrix<'a, T> {
         count: usize,
         parts: &mut [T],
     ) {
-        let layout = self.part_layout(count);
+        self.sum_by_label_into(backend, (labels, weights), self.part_layout(count), parts);
+    }
+
+    /// The same, in any layout.
+    pub(crate) fn sum_by_label_into(
+        &self,
+        backend: &dyn Backend<T>,
+        (labels, weights): (&[u32], &[T]),
+        layout: PartLayout,
+        parts: &mut [T],
+    ) {
         parts.fill(T::ZERO);
         backend.over_rows(
             self.rows,

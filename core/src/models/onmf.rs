@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use crate::geometry::Stationarity;
-use crate::linalg::Backend;
+use crate::linalg::{Backend, PartLayout, dot, scale};
 use crate::numbers::{Error, Layout, Matrix, Memory, Real, Shape};
 use crate::solver::eigen::{
     Affinity, Blocks, EigenScores, GAUSS_NEWTON_SCRATCH, Labelled, PerronPolish, Scouts, Spectral,
@@ -30,6 +30,44 @@ impl<'a, T: Real> Onmf<'a, T> {
             gram: RowGram(data),
             clusters,
         })
+    }
+}
+
+impl<T: Real> Onmf<'_, T> {
+    /// For an answer to this model: the parts XᵀA, one a row, and each row's squared residual.
+    /// `lengths` is scratch of length k.
+    #[doc(hidden)]
+    pub fn describe(
+        &self,
+        backend: &dyn Backend<T>,
+        x: (&[u32], &[T]),
+        [parts, residuals, lengths]: [&mut [T]; 3],
+    ) {
+        let data = &self.gram.0;
+        let layout = PartLayout {
+            between: data.columns,
+            within: 1,
+        };
+        data.sum_by_label_into(backend, x, layout, parts);
+        for (length, part) in lengths.iter_mut().zip(parts.chunks_exact(data.columns)) {
+            *length = dot(part, part);
+        }
+        backend.over_rows(
+            data.rows,
+            data.work(1),
+            residuals,
+            &mut [],
+            &|rows, out, _| {
+                for (row, out) in rows.zip(out) {
+                    let (cluster, weight, row) = (x.0[row] as usize, x.1[row], data.row(row));
+                    let explained = lengths.get(cluster).map_or(T::ZERO, |&length| {
+                        weight * (T::of(2.0) * row.dot(parts, layout, cluster) - weight * length)
+                    });
+                    *out = (row.squared_norm() - explained).max(T::ZERO) / data.scale / data.scale;
+                }
+            },
+        );
+        scale(T::ONE / data.scale, parts);
     }
 }
 

@@ -100,22 +100,41 @@ impl<'a, T: Real> Matrix<'a, T> {
             return Err(Error::TooLarge);
         }
         let range = extremes(values);
-        let (lowest, highest) = range.unwrap_or_default();
-        let scale = highest.max(-lowest).unit_scale();
-        let matrix = Self {
-            values,
-            pattern,
-            rows,
-            columns,
-            scale,
-            has_negative: lowest < T::ZERO,
-        };
+        let pattern = pattern.map(|pattern| (pattern.offsets, pattern.indices));
+        let matrix = Self::prechecked(values, pattern, [rows, columns], range.unwrap_or_default());
         if range.is_none()
             && let Some((row, column)) = matrix.find(|value| !value.is_finite())
         {
             return Err(Error::NotFinite { row, column });
         }
         Ok(matrix)
+    }
+
+    /// For a caller that has checked the shape and the pattern itself, and has found the
+    /// [`Self::extremes`] on several threads.
+    #[doc(hidden)]
+    pub fn prechecked(
+        values: &'a [T],
+        pattern: Option<(&'a [u32], &'a [u32])>,
+        [rows, columns]: [usize; 2],
+        (lowest, highest): (T, T),
+    ) -> Self {
+        let pattern = pattern.map(|(offsets, indices)| Pattern { offsets, indices });
+        let scale = highest.max(-lowest).unit_scale();
+        Self {
+            values,
+            pattern,
+            rows,
+            columns,
+            scale,
+            has_negative: lowest < T::ZERO,
+        }
+    }
+
+    /// The least and greatest of 0 and the values, if all are finite.
+    #[doc(hidden)]
+    pub fn extremes(values: &[T]) -> Option<(T, T)> {
+        extremes(values)
     }
 
     /// The number of rows.
@@ -185,7 +204,6 @@ impl<'a, T: Real> Matrix<'a, T> {
     }
 }
 
-/// The least and greatest of 0 and the values, if all are finite.
 fn extremes<T: Real>(values: &[T]) -> Option<(T, T)> {
     // Independent lanes let the compiler vectorise; a microcontroller gains nothing from them.
     const LANES: usize = if cfg!(target_os = "none") { 1 } else { 8 };

@@ -123,6 +123,16 @@ impl<'a, T: Real> Incumbent<'a, T> {
         }
     }
 
+    /// Sends every row of `run.current` that has no label to its best cluster, all at once.
+    pub(super) fn enlist(&self, run: &mut Run<'_, T>) {
+        for row in (0..run.shape.rows)
+            .filter(|&row| self.labels[row] == UNASSIGNED && self.second_labels[row] != UNASSIGNED)
+        {
+            run.current
+                .set(row, self.second_labels[row], self.second_weights[row]);
+        }
+    }
+
     /// A row drawn by how badly it fits, unless all fit perfectly.
     pub(crate) fn draw_seed(&self, run: &mut Run<'_, T>) -> Option<usize> {
         let total = *self.running_misfits.last()?;

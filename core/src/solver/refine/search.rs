@@ -19,6 +19,8 @@ const SETTLED: f64 = 1e-5;
 enum Task {
     #[default]
     Begin,
+    /// Labels the rows that a start from a sample has left out.
+    Enlist,
     /// Row moves, to a loose tolerance.
     Settle,
     /// Values the settled point, and keeps it if it is the best of the round.
@@ -97,6 +99,11 @@ impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>, Relocate: Relocator<M>> S
             self.value = model.value(run, scratch.lend());
         }
         match self.task {
+            Task::Enlist => {
+                incumbent.adopt(model, run, &mut descent);
+                incumbent.enlist(run);
+                (self.task, self.is_stale) = (Task::Settle, true);
+            }
             Task::Settle => self.settle(model, run, &mut descent),
             Task::Judge => {
                 let last = self.incumbent;
@@ -128,11 +135,12 @@ impl<T: Real, Polish: Default, Relocate> Refinement<T, Polish, Relocate> {
         } else {
             model.budget(run.settings.effort).tries
         };
-        // A warm start is probably settled already.
-        self.task = if run.ledger.is_warm && self.tries == 0 {
-            Task::Polish
-        } else {
-            Task::Settle
+        let weighted: usize = run.current.sizes.iter().map(|&size| size as usize).sum();
+        self.task = match run.ledger.is_warm {
+            true if weighted < run.shape.rows / 2 => Task::Enlist,
+            // Such a start is probably settled already.
+            true if self.tries == 0 => Task::Polish,
+            _ => Task::Settle,
         };
     }
 
