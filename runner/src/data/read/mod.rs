@@ -7,40 +7,19 @@ pub mod fuzzing;
 mod graph;
 mod label_files;
 mod labels;
+mod library;
 mod like;
-
-use std::path::Path;
 
 pub(crate) use cube::{read_cube, read_spectra};
 pub(crate) use data::{read_assignment, read_dataset};
 pub(crate) use graph::{GraphFormat, GraphOptions, read_graph};
 pub(crate) use labels::{Labels, StartFile, read_label_pair, read_labels, read_start};
+pub use library::{read, read_classes, read_classes_by_name, read_edges};
 pub(crate) use like::read_like;
 
 use super::formats::{Detected, Input, detect};
-use super::{Dataset, Matrix, Npz, PrepareOptions, ReadOptions, Source, prepare};
+use super::{Dataset, Npz, ReadOptions, Source};
 use crate::Result;
-
-/// Reads a matrix, one item a row.
-///
-/// The format is told from the contents: a delimited table, XLSX, Matrix Market, NPY, NPZ, MAT 4
-/// or 5, SVMlight or ENVI, with or without gzip. `FILE:NAME` picks a variable or a column. Headers
-/// and row names are left out, a mostly-zero matrix comes back sparse, and a cube as pixels ×
-/// bands. A folder of text files gives word counts. A missing cell is an error.
-///
-/// ```
-/// # let folder = tempfile::tempdir().unwrap();
-/// # let path = folder.path().join("table.csv");
-/// std::fs::write(&path, "name;height;width\nfirst;1,5;2\nsecond;3;4,25\n").unwrap();
-/// let matrix = orthant::read(&path)?;
-/// assert_eq!(matrix.to_vec(), [1.5, 2.0, 3.0, 4.25]);
-/// # Ok::<(), orthant::Error>(())
-/// ```
-pub fn read(path: impl AsRef<Path>) -> Result<Matrix> {
-    let mut dataset = read_dataset(&Source::parse(path.as_ref()), &ReadOptions::default())?;
-    prepare(&mut dataset, &PrepareOptions::default())?;
-    Ok(dataset.matrix)
-}
 
 /// A source whose bytes are at hand.
 struct Opened<'a> {
