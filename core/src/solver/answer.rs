@@ -75,6 +75,10 @@ pub struct Answer<'a, T> {
     pub status: Status,
     /// The first-order conditions at X, once the solve has ended, where the weights are free.
     pub stationarity: Option<Stationarity<T>>,
+    /// A value that no feasible X gets below. Only a projection proves one.
+    pub bound: Option<T>,
+    /// Whether X is proved to be a global minimum, to within rounding error.
+    pub is_optimal: bool,
     /// The steps taken.
     pub steps: u32,
     /// The evaluations of the objective, its gradient or its Hessian product.

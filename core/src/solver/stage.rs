@@ -106,6 +106,9 @@ pub struct Ledger<T> {
     pub(crate) evaluations: u32,
     /// The status that the solve will end with. `NonFinite` ends it at once.
     pub(crate) outcome: Status,
+    /// A proved lower bound on the reported objective, where the model has one.
+    pub(crate) bound: Option<T>,
+    pub(crate) is_optimal: bool,
 }
 
 /// Everything that a stage works with, beside its model and its scratch.

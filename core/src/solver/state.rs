@@ -38,6 +38,8 @@ impl<T: Real, P: Default> Progress<T, P> {
             is_warm,
             evaluations: 0,
             outcome: Status::Converged,
+            bound: None,
+            is_optimal: false,
         };
         Self {
             shape,
@@ -72,6 +74,8 @@ impl<T: Real, P> Progress<T, P> {
             objective: self.objective,
             status: self.status(),
             stationarity: self.stationarity,
+            bound: self.ledger.bound,
+            is_optimal: self.ledger.is_optimal,
             steps: self.steps,
             evaluations: self.ledger.evaluations,
         }
