@@ -1,1 +1,123 @@
+//! Small nonnegative least-squares problems, by Lawson and Hanson's active-set method.
+//!
+//! The normal equations lie in a tableau: the Gram matrix, with the right-hand side as a last row.
+//! A variable enters or leaves by one symmetric sweep of that tableau (Goodnight), which turns its
+//! diagonal entry negative or back. The last row then holds the least-squares solution for the
+//! variables that are in, and the descent direction for those that are out.
 
+use super::largest_magnitude;
+use crate::numbers::Real;
+
+/// Variables seldom enter twice, so this bound only ends cycles that rounding causes.
+const ENTRIES_PER_VARIABLE: usize = 3;
+
+/// The length of the scratch that [`nonnegative_least_squares`] needs.
+pub(crate) const fn least_squares_scratch(order: usize) -> usize {
+    order.saturating_add(2).saturating_mul(order)
+}
+
+/// Minimises ‖a − Uᵀx‖ over x ≥ 0, where each row of U has length 1 or 0 and `gram` is UUᵀ.
+/// `x` holds Ua on entry.
+#[inline(always)]
+pub(crate) fn nonnegative_least_squares<T: Real>(gram: &[T], x: &mut [T], scratch: &mut [T]) {
+    let order = x.len();
+    let (pivot_row, cells) = scratch[..least_squares_scratch(order)].split_at_mut(order);
+    cells[..order * order].copy_from_slice(&gram[..order * order]);
+    cells[order * order..].copy_from_slice(x);
+    let mut tableau = Tableau { cells, pivot_row };
+    let noise = T::count(4 * order) * T::EPSILON * largest_magnitude(x);
+    x.fill(T::ZERO);
+    for _ in 0..ENTRIES_PER_VARIABLE * order {
+        let Some(entering) = tableau.steepest(noise) else {
+            break;
+        };
+        tableau.sweep(entering);
+        // Each variable that leaves makes the set smaller, so this ends.
+        while let Some((leaving, fraction)) = tableau.first_to_vanish(x) {
+            tableau.move_towards_solution(fraction, x);
+            tableau.sweep(leaving);
+        }
+        tableau.move_towards_solution(T::ONE, x);
+    }
+}
+
+struct Tableau<'a, T> {
+    cells: &'a mut [T],
+    pivot_row: &'a mut [T],
+}
+
+impl<T: Real> Tableau<'_, T> {
+    /// A variable's diagonal entry, and its entry in the last row.
+    #[inline(always)]
+    fn variable(&self, index: usize) -> (T, T) {
+        let order = self.pivot_row.len();
+        (
+            self.cells[index * order + index],
+            self.cells[order * order + index],
+        )
+    }
+
+    /// The variable outside the set with the steepest descent, if any is above the noise.
+    #[inline(always)]
+    fn steepest(&self, noise: T) -> Option<usize> {
+        // The diagonal is a vector's squared distance from the span of the set. One that nearly
+        // lies in it would add little, and dividing by so little would spoil the tableau.
+        let least_pivot = T::ROOT_EPSILON * T::of(0.125);
+        let (mut best, mut steepest) = (0, noise);
+        for index in 0..self.pivot_row.len() {
+            let (pivot, slope) = self.variable(index);
+            let slope = if pivot > least_pivot { slope } else { T::ZERO };
+            best = if slope > steepest { index } else { best };
+            steepest = slope.max(steepest);
+        }
+        (steepest > noise).then_some(best)
+    }
+
+    /// The variable that first reaches 0 on the way from `x` to the set's solution, and how far
+    /// along the way that is.
+    #[inline(always)]
+    fn first_to_vanish(&self, x: &[T]) -> Option<(usize, T)> {
+        let mut first: Option<(usize, T)> = None;
+        for (index, &current) in x.iter().enumerate() {
+            let (pivot, target) = self.variable(index);
+            if pivot.max(target) < T::ZERO {
+                let fraction = current / (current - target);
+                if first.is_none_or(|(_, least)| fraction < least) {
+                    first = Some((index, fraction));
+                }
+            }
+        }
+        first
+    }
+
+    #[inline(always)]
+    fn move_towards_solution(&self, fraction: T, x: &mut [T]) {
+        for (index, current) in x.iter_mut().enumerate() {
+            let (pivot, target) = self.variable(index);
+            let moved = ((T::ONE - fraction) * *current + fraction * target).max(T::ZERO);
+            *current = if pivot < T::ZERO { moved } else { T::ZERO };
+        }
+    }
+
+    /// Takes a variable into the set, or out of it.
+    #[inline(always)]
+    fn sweep(&mut self, index: usize) {
+        let order = self.pivot_row.len();
+        self.pivot_row
+            .copy_from_slice(&self.cells[index * order..][..order]);
+        let inverse = T::ONE / self.pivot_row[index];
+        for row in 0..order + 1 {
+            let row = &mut self.cells[row * order..][..order];
+            let entry = row[index];
+            for (cell, &above) in row.iter_mut().zip(&*self.pivot_row) {
+                *cell -= entry * inverse * above;
+            }
+            row[index] = entry * inverse.abs();
+        }
+        let row = &mut self.cells[index * order..][..order];
+        for (cell, &before) in row.iter_mut().zip(&*self.pivot_row) {
+            *cell = before * inverse.abs();
+        }
+        row[index] = -inverse;
+    }
+}

@@ -1,1 +1,211 @@
+//! Hyperspectral unmixing: ONMF over pixels, then pure spectra and their abundances.
 
+use orthant_core::geometry::UNASSIGNED;
+use orthant_core::{Unmixer, least_total_angle, unmixer_workspace_len};
+
+use super::options::common_options;
+use super::{Cluster, Fit, Operand, Options, Session};
+use crate::{Error, Matrix, Result};
+
+/// Splits the pixels of a scene into materials.
+///
+/// ```
+/// // Two pure pixels of each of two materials, and one that is three quarters the second.
+/// let cells = vec![4.0, 0.0, 4.0, 0.0, 0.0, 2.0, 0.0, 2.0, 1.0, 1.5];
+/// let scene = orthant::Unmix::new(2).fit(&orthant::Matrix::dense(5, 2, cells)?)?;
+/// let second = scene.fit().labels()[2].unwrap();
+/// assert!((scene.abundances().get(4, second).unwrap() - 0.75).abs() < 1e-12);
+/// # Ok::<(), orthant::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Unmix {
+    k: usize,
+    purest: f64,
+    options: Options,
+}
+
+common_options!(Unmix);
+
+impl Unmix {
+    /// Asks for `k` materials.
+    pub fn new(k: usize) -> Self {
+        Self {
+            k,
+            purest: 1.0 / 3.0,
+            options: Options::new(),
+        }
+    }
+
+    /// The share of each cluster, purest first, whose mean is its endmember. The default is a third.
+    /// Less suits a scene with few pure pixels and little noise.
+    #[must_use]
+    pub fn purest(self, share: f64) -> Self {
+        Self {
+            purest: share,
+            ..self
+        }
+    }
+
+    /// Solves for nonnegative `pixels`, one a row. Pixels that are all zero are masked.
+    pub fn fit(&self, pixels: &Matrix) -> Result<Unmixing> {
+        if !(self.purest > 0.0 && self.purest <= 1.0) {
+            return Err(Error::input(format!(
+                "the purest share is {}; give a fraction above 0 and at most 1",
+                self.purest
+            )));
+        }
+        let mut session = Session::new(&self.options, pixels.bytes())?;
+        // A job that cannot be finished is refused before the search. An impossible k is its to refuse.
+        let length = reserve(&mut session, pixels, self.k.min(pixels.rows))?;
+        let clustering = Cluster::new(self.k).options(self.options.clone());
+        let mut fit = clustering.fit(pixels)?;
+
+        let (operand, mut workspace) = (Operand::new(pixels).scanned(&session), vec![0.0; length]);
+        let mut unmixer =
+            Unmixer::new(operand.view()?, self.k, &mut workspace)?.with_backend(&session.machine);
+        let narrow = |label: &Option<usize>| label.map_or(UNASSIGNED, |label| label as u32);
+        let labels: Vec<u32> = fit.labels.iter().map(narrow).collect();
+        let mut spectra = fit.parts().map(Matrix::to_vec).unwrap_or_default();
+        unmixer.write_endmembers(&labels, self.purest, &mut spectra)?;
+        let endmembers = Matrix::dense(self.k, pixels.columns, spectra)?;
+        let abundances = shares(&mut unmixer, &endmembers, &fit.labels)?;
+        fit.warnings.extend(warnings(pixels, &fit));
+        Ok(Unmixing {
+            fit,
+            endmembers,
+            abundances,
+        })
+    }
+}
+
+/// The answer of [`Unmix`].
+#[derive(Clone, Debug)]
+pub struct Unmixing {
+    fit: Fit,
+    endmembers: Matrix,
+    abundances: Matrix,
+}
+
+impl Unmixing {
+    /// The clustering of the pixels: each one's label is the material that it most resembles.
+    pub fn fit(&self) -> &Fit {
+        &self.fit
+    }
+
+    /// Each material's spectrum as a row, in the units of the data.
+    pub fn endmembers(&self) -> &Matrix {
+        &self.endmembers
+    }
+
+    /// Each pixel's shares of the materials as a row, which sums to 1, or is zero if it is masked.
+    pub fn abundances(&self) -> &Matrix {
+        &self.abundances
+    }
+
+    /// The mean angle in radians between the endmembers and `known` spectra, one a row, under the
+    /// best matching. If their numbers differ, the spare ones are left out.
+    pub fn mean_angle(&self, known: &Matrix) -> Result<f64> {
+        check_spectra(known, self.endmembers.columns)?;
+        let [mut many, mut few] = [&self.endmembers, known].map(|it| it.to_dense().unit_rows());
+        if many.rows < few.rows {
+            (many, few) = (few, many);
+        }
+        let angle = |one: usize, other: usize| {
+            let pairs = many.row_values(one).into_iter().zip(few.row_values(other));
+            let (apart, together) = pairs.fold((0.0, 0.0), |(apart, together), (a, b)| {
+                (apart + (a - b) * (a - b), together + (a + b) * (a + b))
+            });
+            // Unlike the arc cosine, this is accurate for small angles.
+            2.0 * f64::atan2(f64::sqrt(apart), f64::sqrt(together))
+        };
+        let (mut floats, mut indices) = (vec![0.0; 4 * many.rows], vec![0; 4 * many.rows]);
+        let total = least_total_angle([many.rows, few.rows], angle, &mut floats, &mut indices);
+        Ok(total / few.rows as f64)
+    }
+}
+
+#[cfg(feature = "cli")]
+impl super::HasFit for Unmixing {
+    fn fit(&self) -> &Fit {
+        &self.fit
+    }
+}
+
+/// The abundances of new pixels, whose labels are known.
+#[cfg(feature = "cli")]
+pub(crate) fn abundances_of(
+    session: &mut Session<'_>,
+    pixels: &Matrix,
+    endmembers: &Matrix,
+    labels: &[Option<usize>],
+) -> Result<Matrix> {
+    let mut workspace = vec![0.0; reserve(session, pixels, endmembers.rows)?];
+    let operand = Operand::new(pixels).scanned(session);
+    let unmixer = Unmixer::new(operand.view()?, endmembers.rows, &mut workspace)?;
+    shares(
+        &mut unmixer.with_backend(&session.machine),
+        endmembers,
+        labels,
+    )
+}
+
+/// Counts the abundances and the workspace against the memory limit, and gives the latter's length.
+fn reserve(session: &mut Session<'_>, pixels: &Matrix, k: usize) -> Result<usize> {
+    let length = unmixer_workspace_len(pixels.rows, pixels.columns, k);
+    let floats = length.saturating_add(pixels.rows.saturating_mul(k));
+    session.hold_memory((floats as u64).saturating_mul(8))?;
+    Ok(length)
+}
+
+fn shares(
+    unmixer: &mut Unmixer<'_, f64>,
+    endmembers: &Matrix,
+    labels: &[Option<usize>],
+) -> Result<Matrix> {
+    let k = endmembers.rows;
+    let mut shares = vec![0.0; labels.len() * k];
+    unmixer.write_abundances(endmembers.values(), &mut shares)?;
+    // A pixel can share bands with its cluster, and yet none with any pure spectrum.
+    for (row, label) in shares.chunks_exact_mut(k).zip(labels) {
+        if row.iter().sum::<f64>() == 0.0
+            && let &Some(label) = label
+        {
+            row[label] = 1.0;
+        }
+    }
+    Matrix::dense(labels.len(), k, shares)
+}
+
+fn warnings(pixels: &Matrix, fit: &Fit) -> impl Iterator<Item = String> + use<> {
+    let is_dead = |&row: &usize| fit.labels[row].is_none() && pixels.row(row).next().is_none();
+    let dead = (0..pixels.rows).filter(is_dead).count();
+    let (all, bands, k) = (pixels.rows, pixels.columns, fit.k);
+    let dead = (dead > 0).then(|| {
+        format!("dead or masked pixels ({dead} of {all}) are zero in every band, and get no label and no abundances")
+    });
+    let ambiguous = (k > bands).then(|| {
+        format!("there are more materials ({k}) than bands ({bands}), so other abundances fit equally well; choose a smaller k")
+    });
+    dead.into_iter().chain(ambiguous)
+}
+
+/// Refuses known spectra that have no angle to an endmember.
+pub(crate) fn check_spectra(known: &Matrix, bands: usize) -> Result<()> {
+    if known.columns != bands || known.rows == 0 {
+        return Err(Error::input(format!(
+            "the known spectra are {} × {}; give one a row, with a value for each of the {bands} bands",
+            known.rows, known.columns
+        )));
+    }
+    let is_usable = |row: usize| {
+        let mut cells = known.row(row).peekable();
+        cells.peek().is_some() && cells.all(|cell| cell.1.is_finite())
+    };
+    match (0..known.rows).find(|&row| !is_usable(row)) {
+        Some(row) => Err(Error::input(format!(
+            "known spectrum {} is all zero or not finite, so it has no angle; leave it out",
+            row + 1
+        ))),
+        None => Ok(()),
+    }
+}

@@ -4,6 +4,7 @@ mod cluster;
 mod demo;
 mod info;
 mod score;
+mod unmix;
 
 use std::io::Write;
 
@@ -37,6 +38,7 @@ pub(super) struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     Cluster(cluster::Arguments),
+    Unmix(unmix::Arguments),
     Score(score::Arguments),
     Info(info::Arguments),
     Demo(demo::Arguments),
@@ -57,6 +59,7 @@ impl CommandLine {
         match self.command {
             Command::Cluster(model) => flow::run(model, is_quiet),
             Command::Demo(model) => flow::run(model, is_quiet),
+            Command::Unmix(model) => flow::run(model, is_quiet),
             Command::Score(arguments) => arguments.run(is_quiet),
             Command::Info(arguments) => arguments.run(is_quiet),
             Command::Completions { shell } => {
