@@ -90,6 +90,7 @@ impl<'a, T: Real> Matrix<'a, T> {
         Self::inspect(values, Some(pattern), offsets.len() - 1, columns)
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     fn inspect(
         values: &'a [T],
         pattern: Option<Pattern<'a>>,
@@ -205,8 +206,22 @@ impl<'a, T: Real> Matrix<'a, T> {
 }
 
 fn extremes<T: Real>(values: &[T]) -> Option<(T, T)> {
-    // Independent lanes let the compiler vectorise; a microcontroller gains nothing from them.
-    const LANES: usize = if cfg!(target_os = "none") { 1 } else { 8 };
+    if cfg!(target_os = "none") {
+        // Without SIMD, a branch that is seldom taken costs least.
+        let (mut lowest, mut highest) = (T::ZERO, T::ZERO);
+        for &value in values {
+            if !(lowest..=highest).contains(&value) {
+                core::hint::cold_path();
+                if !value.is_finite() {
+                    return None;
+                }
+                (lowest, highest) = (lowest.min(value), highest.max(value));
+            }
+        }
+        return Some((lowest, highest));
+    }
+    // Independent lanes let the compiler vectorise.
+    const LANES: usize = 8;
     let [mut lowest, mut highest, mut poison] = [[T::ZERO; LANES]; 3];
     let mut visit = |lane: usize, value: T| {
         lowest[lane] = lowest[lane].min(value);

@@ -13,7 +13,7 @@ impl Random {
     }
 
     /// 32 random bits.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline)]
     pub fn bits(&mut self) -> u32 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);

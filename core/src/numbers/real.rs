@@ -99,8 +99,32 @@ pub trait Real:
     }
 }
 
+/// Safe Rust cannot reach a Cortex-M's square root, and libm's takes 60 integer instructions. Three
+/// steps of Heron's method, from a first guess within 4%, are within an ulp.
+#[cfg(any(test, all(not(feature = "std"), target_abi = "eabihf")))]
+#[inline(never)]
+fn herons_root(square: f32) -> f32 {
+    const LIFT: f32 = 4096.0;
+    let (mut square, mut half) = (square, 0.5);
+    if !(f32::MIN_POSITIVE.to_bits()..f32::INFINITY.to_bits()).contains(&square.to_bits()) {
+        if !square.is_subnormal() || square < 0.0 {
+            return if square < 0.0 { f32::NAN } else { square };
+        }
+        (square, half) = (square * (LIFT * LIFT), 0.5 / LIFT);
+    }
+    let guess = f32::from_bits((square.to_bits() >> 1) + 0x1fbb_4f2e);
+    let doubled = guess + square / guess;
+    let root = 0.25 * doubled + square / doubled;
+    half * (root + square / root)
+}
+
+#[cfg(all(not(feature = "std"), target_abi = "eabihf"))]
+use herons_root as single_root;
+#[cfg(all(not(feature = "std"), not(target_abi = "eabihf")))]
+use libm::sqrtf as single_root;
+
 macro_rules! real {
-    ($float:ident, $bits:ident, $root_epsilon:expr, $pick:tt) => {
+    ($float:ident, $bits:ident, $root_epsilon:expr, $sqrt:path, $pick:tt) => {
         impl Sealed for $float {}
 
         impl Real for $float {
@@ -136,7 +160,7 @@ macro_rules! real {
                 #[cfg(feature = "std")]
                 return $float::sqrt(self);
                 #[cfg(not(feature = "std"))]
-                return libm::Libm::<Self>::sqrt(self);
+                return $sqrt(self);
             }
             #[inline]
             fn ln(self) -> Self {
@@ -178,5 +202,25 @@ macro_rules! real {
     };
 }
 
-real!(f32, u32, 3.452_67e-4, 0);
-real!(f64, u64, 1.490_116_119_384_765_6e-8, 1);
+real!(f32, u32, 3.452_67e-4, single_root, 0);
+real!(f64, u64, 1.490_116_119_384_765_6e-8, libm::sqrt, 1);
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn herons_root_is_within_an_ulp() {
+        let edges = [0, 1, 0x007f_ffff, 0x0080_0000, 0x7f7f_ffff, 0x7f80_0000];
+        for bits in (0..0x7f80_0000).step_by(1021).chain(edges) {
+            let square = f32::from_bits(bits);
+            let (found, exact) = (super::herons_root(square), libm::sqrtf(square));
+            assert!(found.to_bits().abs_diff(exact.to_bits()) <= 1, "{square}");
+        }
+        assert_eq!([1.0, 4.0, 0.25].map(super::herons_root), [1.0, 2.0, 0.5]);
+        assert!(
+            [-1.0, f32::NAN]
+                .map(super::herons_root)
+                .iter()
+                .all(|root| root.is_nan())
+        );
+    }
+}

@@ -222,11 +222,22 @@ fn carve<'a, E, const COUNT: usize>(
     extents: &[Extent; COUNT],
     shape: Shape,
 ) -> [&'a mut [E]; COUNT] {
-    let mut arrays = [const { None }; COUNT].map(Option::unwrap_or_default);
+    let mut arrays = core::array::from_fn(|_| Default::default());
+    carve_into(&mut arrays, rest, extents, shape);
+    arrays
+}
+
+/// One copy of this loop serves every count of arrays.
+#[cfg_attr(target_os = "none", inline(never))]
+fn carve_into<'a, E>(
+    arrays: &mut [&'a mut [E]],
+    rest: &mut &'a mut [E],
+    extents: &[Extent],
+    shape: Shape,
+) {
     for (array, extent) in arrays.iter_mut().zip(extents) {
         *array = take(rest, extent.of(shape));
     }
-    arrays
 }
 
 fn take<'a, E>(rest: &mut &'a mut [E], length: usize) -> &'a mut [E] {

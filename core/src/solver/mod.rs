@@ -18,7 +18,7 @@ pub use machine::Solver;
 pub use model::Model;
 pub use settings::{Effort, Settings};
 pub use smooth::*;
-pub use stage::{Auto, Method};
+pub use stage::{Auto, Lean, Method};
 pub(crate) use stage::{Flow, Plan, Run, Skip, Stage};
 pub use state::{State, workspace_size};
 pub use storage::*;

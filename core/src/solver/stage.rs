@@ -15,6 +15,11 @@ pub trait Method<M: Model> {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Auto;
 
+/// [`Auto`] without the relocation of clusters, for less code and a smaller workspace. At
+/// [`Effort::Fast`](super::Effort::Fast), which relocates nothing, the two give the same answer.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Lean;
+
 /// A start, a path and a refinement.
 pub trait Plan<M: Model>: Copy + Default {
     type Start: Stage<M>;
@@ -63,6 +68,9 @@ pub trait Stage<M: Model>: Copy + Default {
     /// Whether this refinement changes labels, so that a warm start needs no path.
     const SEARCHES: bool = false;
 
+    /// Whether this polish ends by valuing `run.current`, into `Ledger::entry_value`.
+    const ENDS_VALUED: bool = false;
+
     /// For a refinement: how many starts to make.
     fn rounds(_model: &M, _settings: &Settings<M::Float>) -> u32 {
         1
@@ -103,6 +111,8 @@ pub struct Ledger<T> {
     pub(crate) round: u32,
     /// Whether the caller gave the start.
     pub(crate) is_warm: bool,
+    /// Whether that start is the answer for earlier data.
+    pub(crate) has_new_data: bool,
     pub(crate) evaluations: u32,
     /// The status that the solve will end with. `NonFinite` ends it at once.
     pub(crate) outcome: Status,

@@ -36,6 +36,7 @@ impl<T: Real, P: Default> Progress<T, P> {
             magnitude: T::ONE,
             round: 0,
             is_warm,
+            has_new_data: false,
             evaluations: 0,
             outcome: Status::Converged,
             bound: None,

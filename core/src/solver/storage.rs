@@ -59,6 +59,8 @@ enum Slot<S> {
 }
 
 impl<S: Default> Slot<S> {
+    // Keeps the temporary out of the stack frame of the caller's loop.
+    #[inline(never)]
     fn filled(&mut self) -> &mut S {
         loop {
             match self {
@@ -101,6 +103,7 @@ impl<T: Real, P, const FLOATS: usize, const INDICES: usize> Storage<T, P, FLOATS
 
     /// Begins a solve from the last answer, or from nothing if there is none, as
     /// [`Solver::restart`] does. An error keeps that answer.
+    #[inline(never)]
     pub fn restart<M: Model<Float = T>>(
         &mut self,
         model: M,

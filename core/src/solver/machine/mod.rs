@@ -82,6 +82,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
         })
     }
 
+    #[inline(never)]
     fn begin(
         model: M,
         settings: &Settings<T>,
@@ -102,6 +103,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
         };
         let (model, _, mut run, _) = solver.open();
         if is_warm {
+            run.ledger.has_new_data = true;
             run.recall_best();
             let k = run.shape.clusters;
             // The workspace is the caller's, and may no longer hold the last answer.

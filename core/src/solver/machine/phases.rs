@@ -5,6 +5,7 @@ use crate::numbers::Real;
 use crate::solver::state::MATRIX;
 use crate::solver::{Flow, Model, Phase, Plan, Stage, Status};
 
+// To keep the stack small, no phase is inlined in firmware, and none moves what `open` returns.
 impl<T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'_, M, P> {
     pub(super) fn advance(&mut self) {
         let next = match self.progress.phase {
@@ -33,15 +34,16 @@ impl<T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'_, M, P> {
         };
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     fn prepare(&mut self) -> Phase {
         let holds_matrix = self.progress.holds_matrix;
-        let (model, _, mut run, mut scratch) = self.open();
+        let (model, _, run, scratch) = &mut self.open();
         if holds_matrix {
             // Steps over the caller's start. A path's scratch has room for the model's after it.
             scratch.floats(&MATRIX);
         }
-        run.ledger.magnitude = model.prepare(&mut run);
-        let value = model.value(&mut run, scratch);
+        run.ledger.magnitude = model.prepare(run);
+        let value = model.value(run, scratch.lend());
         run.ledger.entry_value = value;
         run.offer(value);
         if self.progress.is_winding_up {
@@ -55,9 +57,10 @@ impl<T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'_, M, P> {
         }
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     fn start(&mut self) -> Phase {
-        let (model, plan, mut run, scratch) = self.open();
-        if plan.stages().0.step(model, &mut run, scratch) == Flow::Continue {
+        let (model, plan, run, scratch) = &mut self.open();
+        if plan.stages().0.step(model, run, scratch.lend()) == Flow::Continue {
             return Phase::Start;
         }
         self.progress.holds_matrix = P::Start::HOLDS_MATRIX;
@@ -69,23 +72,25 @@ impl<T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'_, M, P> {
             return Phase::Round;
         }
         if !core::mem::replace(&mut self.progress.holds_matrix, true) {
-            let (_, _, run, mut scratch) = self.open();
+            let (_, _, run, scratch) = &mut self.open();
             run.current.expand(scratch.floats(&MATRIX)[0]);
         }
         Phase::Path
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     fn follow_path(&mut self) -> Phase {
-        let (model, plan, mut run, scratch) = self.open();
-        match plan.stages().1.step(model, &mut run, scratch) {
+        let (model, plan, run, scratch) = &mut self.open();
+        match plan.stages().1.step(model, run, scratch.lend()) {
             Flow::Continue => Phase::Path,
             Flow::Done => Phase::Round,
         }
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     fn round(&mut self) -> Phase {
         let holds_matrix = core::mem::take(&mut self.progress.holds_matrix);
-        let (model, _, mut run, mut scratch) = self.open();
+        let (model, _, run, scratch) = &mut self.open();
         if holds_matrix {
             run.current
                 .round(scratch.lend().floats(&MATRIX)[0], |row| model.is_blank(row));
@@ -93,7 +98,7 @@ impl<T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'_, M, P> {
             run.current
                 .repair(|row| model.is_blank(row), |_, _| T::ZERO);
         }
-        let value = model.value(&mut run, scratch);
+        let value = model.value(run, scratch.lend());
         run.ledger.entry_value = value;
         run.offer(value);
         self.progress.has_solved = true;
@@ -104,9 +109,10 @@ impl<T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'_, M, P> {
         }
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     fn refine(&mut self) -> Phase {
-        let (model, plan, mut run, scratch) = self.open();
-        if plan.stages().2.step(model, &mut run, scratch) == Flow::Continue {
+        let (model, plan, run, scratch) = &mut self.open();
+        if plan.stages().2.step(model, run, scratch.lend()) == Flow::Continue {
             return Phase::Refine;
         }
         run.ledger.round += 1;
@@ -114,18 +120,19 @@ impl<T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'_, M, P> {
         if run.ledger.is_warm || run.ledger.round >= P::Refine::rounds(model, run.settings) {
             return Phase::Certify;
         }
-        *plan = P::default();
+        **plan = P::default();
         Phase::Start
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     fn certify(&mut self) -> Phase {
-        let (model, _, mut run, mut scratch) = self.open();
+        let (model, _, run, scratch) = &mut self.open();
         run.recall_best();
-        model.value(&mut run, scratch.lend());
+        model.value(run, scratch.lend());
         if !run.ledger.best.is_finite() {
             run.ledger.outcome = Status::NonFinite;
         }
-        self.progress.stationarity = model.certify(&mut run, scratch);
+        self.progress.stationarity = model.certify(run, scratch.lend());
         Phase::Done
     }
 }
