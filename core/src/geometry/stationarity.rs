@@ -5,9 +5,9 @@ use crate::numbers::Real;
 /// How far a feasible X is from the first-order conditions (2.7), in the units of the gradient.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stationarity<T> {
-    on_support: T,
-    on_zero_rows: T,
-    gradient: T,
+    pub(super) on_support: T,
+    pub(super) on_zero_rows: T,
+    pub(super) gradient: T,
 }
 
 impl<T: Real> Stationarity<T> {
@@ -64,7 +64,7 @@ impl<T: Real> Stationarity<T> {
 }
 
 /// The Euclidean norm, safe from overflow and underflow.
-fn norm<T: Real>(values: impl Iterator<Item = T>) -> T {
+pub(super) fn norm<T: Real>(values: impl Iterator<Item = T>) -> T {
     let (mut unit, mut sum) = (T::ZERO, T::ZERO);
     for value in values.map(T::abs) {
         if value > unit {

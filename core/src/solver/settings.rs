@@ -26,6 +26,17 @@ impl Effort {
     }
 }
 
+/// When a subproblem counts as solved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InnerTest {
+    /// A step moves X by at most the inner tolerance, as in the paper's experiments.
+    #[default]
+    StepLength,
+    /// (4.1): ‖min(X, grad P(X))‖ is at most the inner tolerance.
+    Stationarity,
+}
+
 /// The settings of a solve. Where one is `None`, the model and method choose.
 ///
 /// ```
@@ -59,21 +70,43 @@ pub struct Settings<T> {
     pub max_outer_steps: Option<u32>,
     /// ζ̄: where a method has both, Newton steps replace gradient steps once ‖XV‖² − 1 ≤ ζ̄.
     pub newton_below: Option<T>,
+    /// The test that ends a subproblem, for gradient and Newton steps.
+    pub inner_test: InnerTest,
+    /// The most gradient or Newton steps on one subproblem.
+    pub max_inner_steps: Option<u32>,
+    /// Line 3 of Algorithm 2, for gradient and Newton steps: a subproblem starts from a feasible
+    /// point if that has the lower penalty function. It is off by default.
+    pub falls_back: bool,
 }
 
 impl<T: Real> Settings<T> {
     /// Normal effort, seed 0, and everything else left to the model.
-    pub fn new() -> Self {
-        Self::default()
+    pub const fn new() -> Self {
+        Self {
+            effort: Effort::Normal,
+            seed: 0,
+            max_steps: None,
+            sigma: None,
+            growth: None,
+            inner_tolerance: None,
+            min_inner_tolerance: None,
+            tolerance_decay: None,
+            feasibility_tolerance: None,
+            max_outer_steps: None,
+            newton_below: None,
+            inner_test: InnerTest::StepLength,
+            max_inner_steps: None,
+            falls_back: false,
+        }
     }
 
     /// The same settings with another effort.
-    pub fn with_effort(self, effort: Effort) -> Self {
+    pub const fn with_effort(self, effort: Effort) -> Self {
         Self { effort, ..self }
     }
 
     /// The same settings with another seed.
-    pub fn with_seed(self, seed: u64) -> Self {
+    pub const fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
 
@@ -117,8 +150,8 @@ impl<T: Real> Settings<T> {
             )?;
         }
         Error::check_setting(
-            self.max_outer_steps != Some(0),
-            "the limit on outer steps",
+            self.max_outer_steps != Some(0) && self.max_inner_steps != Some(0),
+            "a limit on outer or inner steps",
             "at least 1",
         )
     }

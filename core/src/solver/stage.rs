@@ -1,7 +1,7 @@
 //! Methods as types: each names three stages, so a program links only the ones that it uses.
 
-use super::{Model, Settings, Status};
-use crate::geometry::{Partition, UNASSIGNED};
+use super::{Model, PathPoint, Settings, Status};
+use crate::geometry::{Partition, Penalty, UNASSIGNED};
 use crate::linalg::Backend;
 use crate::numbers::{Layout, Memory, Random, Real, Shape};
 
@@ -67,6 +67,8 @@ pub trait Stage<M: Model>: Copy + Default {
     const HOLDS_MATRIX: bool = false;
     /// Whether this refinement changes labels, so that a warm start needs no path.
     const SEARCHES: bool = false;
+    /// For a path: the penalties that it can follow.
+    const PENALTIES: Penalties = Penalties::Default;
 
     /// Whether this polish ends by valuing `run.current`, into `Ledger::entry_value`.
     const ENDS_VALUED: bool = false;
@@ -83,6 +85,20 @@ pub trait Stage<M: Model>: Copy + Default {
         run: &mut Run<'_, M::Float>,
         scratch: Memory<'_, M::Float>,
     ) -> Flow;
+
+    /// For a path: where it stands.
+    fn path_point(&self) -> Option<PathPoint<M::Float>> {
+        None
+    }
+}
+
+/// Which penalties (1.9) a path reads from `Run::penalty`.
+#[derive(Clone, Copy, Debug)]
+pub enum Penalties {
+    Default,
+    /// Any V, but no p, q or ε.
+    AnyMatrix,
+    Any,
 }
 
 /// The stage that does nothing.
@@ -126,6 +142,7 @@ pub struct Run<'a, T> {
     pub(crate) shape: Shape,
     pub(crate) settings: &'a Settings<T>,
     pub(crate) backend: &'a dyn Backend<T>,
+    pub(crate) penalty: &'a Penalty<'a, T>,
     pub(crate) ledger: &'a mut Ledger<T>,
     pub(crate) current: Partition<'a, T>,
     /// The model's lasting memory.

@@ -212,6 +212,9 @@ impl Options {
         settings.tolerance_decay = given.tolerance_decay.map(T::of);
         settings.feasibility_tolerance = given.feasibility_tolerance.map(T::of);
         settings.max_outer_steps = given.max_outer_steps;
+        settings.inner_test = given.inner_test;
+        settings.max_inner_steps = given.max_inner_steps;
+        settings.falls_back = given.falls_back;
         settings.newton_below = given.newton_below.map(T::of);
         settings
     }

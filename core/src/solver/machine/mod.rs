@@ -1,10 +1,11 @@
 //! The solver as callers see it.
 
 mod phases;
+mod watching;
 
 use super::state::{ANSWER, HasLayout, MATRIX, Progress};
 use super::{Answer, Method, Model, Phase, Plan, Run, Settings, Stage, State, Status};
-use crate::geometry::{Partition, UNASSIGNED};
+use crate::geometry::{Partition, Penalty, UNASSIGNED};
 use crate::linalg::{Backend, Portable};
 use crate::numbers::{Error, Memory, Real, Workspace};
 
@@ -32,6 +33,7 @@ pub struct Solver<'a, M: Model, P> {
     progress: &'a mut Progress<M::Float, P>,
     workspace: Workspace<'a, M::Float>,
     backend: &'a dyn Backend<M::Float>,
+    penalty: Penalty<'a, M::Float>,
 }
 
 impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
@@ -79,6 +81,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
             progress,
             workspace,
             backend: &Portable,
+            penalty: Penalty::new(),
         })
     }
 
@@ -100,6 +103,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
             progress,
             workspace,
             backend: &Portable,
+            penalty: Penalty::new(),
         };
         let (model, _, mut run, _) = solver.open();
         if is_warm {
@@ -239,6 +243,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
             shape: *shape,
             settings,
             backend: self.backend,
+            penalty: &self.penalty,
             ledger,
             current: Partition::carve(&mut rest),
             memory: rest.part(&M::MEMORY),

@@ -1,12 +1,14 @@
 //! The outer loop of Algorithm 2.
 
 use crate::numbers::{Extent, Layout, Memory, Real};
-use crate::solver::{Flow, Model, Run, Settings, Stage};
+use crate::solver::{Flow, Model, PathPoint, Penalties, Run, Settings, Stage};
 
 /// How the subproblems change from one outer step to the next.
 #[derive(Clone, Copy, Debug)]
 pub struct Schedule<T> {
     pub(crate) sigma: T,
+    /// What a caller's σ₀ is multiplied by, where the path scales the objective.
+    pub(crate) sigma_unit: T,
     pub(crate) growth: T,
     pub(crate) inner_tolerance: T,
     pub(crate) min_inner_tolerance: T,
@@ -20,6 +22,7 @@ impl<T: Real> Schedule<T> {
     pub(crate) fn new(sigma: T, growth: T) -> Self {
         Self {
             sigma,
+            sigma_unit: T::ONE,
             growth,
             inner_tolerance: T::of(0.1),
             min_inner_tolerance: T::of(1e-7).max(T::of(16.0) * T::EPSILON),
@@ -29,9 +32,12 @@ impl<T: Real> Schedule<T> {
         }
     }
 
-    fn overridden(self, settings: &Settings<T>) -> Self {
+    pub(crate) fn overridden(self, settings: &Settings<T>) -> Self {
         Self {
-            sigma: settings.sigma.unwrap_or(self.sigma),
+            sigma: settings
+                .sigma
+                .map_or(self.sigma, |sigma| sigma * self.sigma_unit),
+            sigma_unit: self.sigma_unit,
             growth: settings.growth.unwrap_or(self.growth),
             inner_tolerance: settings.inner_tolerance.unwrap_or(self.inner_tolerance),
             min_inner_tolerance: settings
@@ -59,6 +65,7 @@ pub struct Subproblem<T> {
 /// once it has finished one.
 pub trait Inner<M: Model>: Copy + Default {
     const SCRATCH: Layout;
+    const PENALTIES: Penalties = Penalties::Default;
 
     fn schedule(model: &M, run: &Run<'_, M::Float>) -> Schedule<M::Float>;
 
@@ -71,6 +78,11 @@ pub trait Inner<M: Model>: Copy + Default {
         x: &mut [M::Float],
         scratch: Memory<'_, M::Float>,
     ) -> Option<M::Float>;
+
+    /// The left side of (4.1) after the last step, if it is measured.
+    fn residual(&self) -> Option<M::Float> {
+        None
+    }
 }
 
 /// Algorithm 2, up to its rounding.
@@ -78,6 +90,8 @@ pub trait Inner<M: Model>: Copy + Default {
 pub struct PenaltyPath<T, I> {
     subproblem: Option<Subproblem<T>>,
     inner: I,
+    sigma_unit: T,
+    violation: T,
 }
 
 const MATRIX: [Extent; 1] = [Extent::N_K];
@@ -99,6 +113,7 @@ impl<T: Real, M: Model<Float = T>, I: Inner<M>> Stage<M> for PenaltyPath<T, I> {
             index: 0,
         };
         let subproblem = self.subproblem.get_or_insert(first);
+        self.sigma_unit = schedule.sigma_unit;
         let [x] = scratch.floats(&MATRIX);
         let Some(violation) = self.inner.step(model, run, subproblem, x, scratch) else {
             return Flow::Continue;
@@ -108,9 +123,19 @@ impl<T: Real, M: Model<Float = T>, I: Inner<M>> Stage<M> for PenaltyPath<T, I> {
         subproblem.tolerance =
             (subproblem.tolerance * schedule.tolerance_decay).max(schedule.min_inner_tolerance);
         subproblem.index += 1;
+        self.violation = violation;
         Flow::done_if(
             violation <= schedule.feasibility_tolerance
                 || subproblem.index >= schedule.max_outer_steps,
         )
+    }
+
+    fn path_point(&self) -> Option<PathPoint<T>> {
+        self.subproblem.map(|subproblem| PathPoint {
+            outer_steps: subproblem.index,
+            sigma: subproblem.sigma / self.sigma_unit,
+            violation: (subproblem.index > 0).then_some(self.violation),
+            residual: self.inner.residual(),
+        })
     }
 }

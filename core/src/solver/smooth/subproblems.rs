@@ -1,0 +1,225 @@
+//! Lines 3 and 4 of Algorithm 2: the fall-back, and an approximate solution of one subproblem.
+
+use core::marker::PhantomData;
+
+use super::gradient::{GradientSteps, Outcome};
+use super::landscape::{Landscape, Level, Point, Term};
+use super::{Gradient, Lagrangian, Newton, Paper, Smooth};
+use crate::geometry::oblique::project;
+use crate::numbers::{Layout, Memory, Real};
+use crate::solver::path::{Inner, Schedule, Subproblem};
+use crate::solver::{InnerTest, Penalties, Run, Status};
+
+const MAX_INNER_STEPS: u32 = 100;
+/// The outer steps in which a dominant penalty may fail to lower the overlap.
+const MAX_STALLS: u32 = 3;
+
+/// How the methods differ.
+pub trait Variant: Copy + Default {
+    const HAS_MULTIPLIER: bool = false;
+}
+
+impl Variant for Gradient {}
+
+impl Variant for Lagrangian {
+    const HAS_MULTIPLIER: bool = true;
+}
+
+impl Variant for Newton {}
+
+impl Variant for Paper {}
+
+/// The inner solver of the method `V`. That of `Paper` is the one of section 5.2: gradient steps
+/// far from the feasible set, and Newton steps near it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Subproblems<T, V> {
+    /// h at the iterate, while a subproblem is in hand.
+    level: Option<Level<T>>,
+    sigma: T,
+    epsilon: T,
+    multiplier: T,
+    iterations: u32,
+    residual: T,
+    last_overlap: T,
+    stalls: u32,
+    gradient: GradientSteps<T>,
+    variant: PhantomData<V>,
+}
+
+impl<T: Real, M: Smooth<Float = T>, V: Variant> Inner<M> for Subproblems<T, V> {
+    const SCRATCH: Layout = Layout::Either(&[
+        Layout::All(&[Point::<T>::PAIR, M::SMOOTH_SCRATCH]),
+        M::SCRATCH,
+    ]);
+    const PENALTIES: Penalties = match V::HAS_MULTIPLIER {
+        true => Penalties::AnyMatrix,
+        false => Penalties::Any,
+    };
+
+    fn schedule(model: &M, run: &Run<'_, T>) -> Schedule<T> {
+        model.schedule(run)
+    }
+
+    fn step(
+        &mut self,
+        model: &mut M,
+        run: &mut Run<'_, T>,
+        subproblem: &Subproblem<T>,
+        x: &mut [T],
+        mut scratch: Memory<'_, T>,
+    ) -> Option<T> {
+        match self.iterate(model, run, subproblem, x, scratch.lend()) {
+            Status::Running => None,
+            Status::NonFinite => {
+                // The last finite iterate is probably the best there is.
+                run.current.round(x, |row| model.is_blank(row));
+                let value = model.value(run, scratch);
+                run.offer(value);
+                run.ledger.outcome = Status::NonFinite;
+                None
+            }
+            _ => {
+                let level = self.level.take()?;
+                Some(self.finish(model, run, subproblem, x, &level))
+            }
+        }
+    }
+
+    fn residual(&self) -> Option<T> {
+        Some(self.residual)
+    }
+}
+
+impl<T: Real, V: Variant> Subproblems<T, V> {
+    fn iterate<M: Smooth<Float = T>>(
+        &mut self,
+        model: &mut M,
+        run: &mut Run<'_, T>,
+        subproblem: &Subproblem<T>,
+        x: &mut [T],
+        mut scratch: Memory<'_, T>,
+    ) -> Status {
+        let mut scratch = scratch.lend();
+        let mut points = Point::pair(x, &mut scratch);
+        if self.level.is_none() {
+            self.set_parameters(run, subproblem);
+        }
+        let settings = run.settings;
+        let mut landscape = Landscape {
+            model,
+            run,
+            scratch,
+            term: self.term(),
+        };
+        if self.level.is_none() {
+            self.level = self.begin(&mut landscape, &mut points, subproblem.index);
+        }
+        let Some(level) = &mut self.level else {
+            return Status::NonFinite;
+        };
+        let outcome = self.gradient.step(&mut landscape, &mut points, level);
+        let length = match outcome {
+            Outcome::Moved(length) => length,
+            Outcome::Stalled => T::ZERO,
+            Outcome::NonFinite => return Status::NonFinite,
+        };
+        let [point, spare] = &mut points;
+        let Some(second) = landscape.step_second_block(point, spare.x, level) else {
+            return Status::NonFinite;
+        };
+        let length = length.max(second.length);
+        self.residual = point.residual().max(second.residual);
+        self.iterations += 1;
+        let measure = match settings.inner_test {
+            InnerTest::StepLength => length,
+            InnerTest::Stationarity => self.residual,
+        };
+        let most = settings.max_inner_steps.unwrap_or(MAX_INNER_STEPS);
+        if measure <= subproblem.tolerance || length == T::ZERO || self.iterations >= most {
+            return Status::Converged;
+        }
+        Status::Running
+    }
+
+    /// For p < 1, ε shrinks by γ₁ = γ₂^(−1/p), which keeps σεᵖ constant.
+    fn set_parameters(&mut self, run: &Run<'_, T>, subproblem: &Subproblem<T>) {
+        let penalty = run.penalty;
+        if subproblem.index == 0 {
+            self.epsilon = penalty.epsilon;
+        } else if penalty.p < T::ONE {
+            let shrink = (self.sigma / subproblem.sigma).powf(T::ONE / penalty.p);
+            self.epsilon = (self.epsilon * shrink).max(T::EPSILON.squared().min(self.epsilon));
+        }
+        self.sigma = subproblem.sigma;
+    }
+
+    fn term(&self) -> Term<T> {
+        let (sigma, epsilon, multiplier) = (self.sigma, self.epsilon, self.multiplier);
+        match V::HAS_MULTIPLIER {
+            true => Term::Lagrangian { sigma, multiplier },
+            false => Term::Penalty { sigma, epsilon },
+        }
+    }
+
+    /// X^feas is `run.current`: the caller's start, or else the rounding of X⁰.
+    fn begin<M: Smooth<Float = T>>(
+        &mut self,
+        landscape: &mut Landscape<'_, '_, M>,
+        [point, feasible]: &mut [Point<'_, T>; 2],
+        index: u32,
+    ) -> Option<Level<T>> {
+        let Landscape { model, run, .. } = landscape;
+        let falls_back = run.settings.falls_back;
+        if index == 0 {
+            project(point.x, run.shape.clusters);
+            if falls_back && !run.ledger.is_warm {
+                run.current.round(point.x, |row| model.is_blank(row));
+            }
+        }
+        landscape.approximate(point.x, feasible.x);
+        let mut level = landscape.evaluate(point)?;
+        if falls_back {
+            landscape.run.current.expand(feasible.x);
+            let other = landscape.evaluate(feasible);
+            if let Some(lower) = other.filter(|other| other.value < level.value) {
+                point.copy_from(feasible);
+                level = lower;
+            }
+        }
+        self.iterations = 0;
+        self.gradient.begin(&level);
+        Some(level)
+    }
+
+    /// Gives ‖XV‖² − 1.
+    fn finish<M: Smooth<Float = T>>(
+        &mut self,
+        model: &M,
+        run: &mut Run<'_, T>,
+        subproblem: &Subproblem<T>,
+        x: &mut [T],
+        level: &Level<T>,
+    ) -> T {
+        let overlap = level.overlap;
+        self.multiplier += self.sigma * overlap / (T::ONE + (T::ONE + overlap).sqrt());
+
+        // Columns that coincide on one row are stationary for every σ. Only rounding parts them.
+        let is_dominant =
+            level.pressure[0] > T::of(100.0) * T::count(run.shape.clusters) * level.slope;
+        let has_stalled = is_dominant && overlap > T::of(0.999) * self.last_overlap;
+        self.stalls = if has_stalled { self.stalls + 1 } else { 0 };
+        self.last_overlap = overlap;
+        if self.stalls >= MAX_STALLS {
+            run.current.round(x, |row| model.is_blank(row));
+            run.current.expand(x);
+            return T::ZERO;
+        }
+        let schedule = model.schedule(run).overridden(run.settings);
+        if overlap > schedule.feasibility_tolerance
+            && subproblem.index + 1 >= schedule.max_outer_steps
+        {
+            run.reach_limit();
+        }
+        overlap
+    }
+}
