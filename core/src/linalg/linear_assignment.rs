@@ -104,6 +104,11 @@ impl<'a, T: Real> LinearAssignment<'a, T> {
     pub(crate) fn labels(&self) -> &[u32] {
         self.cluster_of_row
     }
+
+    /// Each cluster's row, or `UNASSIGNED`.
+    pub(crate) fn rows(&self) -> &[u32] {
+        self.row_of_cluster
+    }
 }
 
 #[cfg(test)]

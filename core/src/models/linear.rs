@@ -1,0 +1,285 @@
+//! What the models that maximise ⟨C, X⟩ share: projection, and K-indicators with C = UY.
+
+use core::ops::Range;
+
+use crate::geometry::{Partition, UNASSIGNED};
+use crate::linalg::Backend;
+use crate::numbers::{Extent, Layout, Matrix, Memory, Real, Sum, add_compensated};
+use crate::solver::refine::{Proposal, Scores};
+
+/// The n × k matrix C.
+pub trait Target<T: Real>: Sync {
+    /// The multiplications that all of C takes.
+    fn work(&self) -> usize;
+
+    fn write_rows(&self, backend: &dyn Backend<T>, rows: Range<usize>, out: &mut [T]);
+}
+
+/// ‖X − C‖², from the value −⟨C, X⟩ and the norm of a C that has been multiplied by `scale`.
+pub(super) fn squared_distance<T: Real>(value: T, norm: T, scale: T, k: usize) -> T {
+    if !value.is_finite() {
+        return T::INFINITY;
+    }
+    let cross = T::of(2.0) * value;
+    (T::count(k) + (norm.squared() / scale + cross) / scale).max(T::ZERO)
+}
+
+/// Turns each row's entry of C at its label, given as its weight, into the best weights for those
+/// labels (3.1). A cluster with no positive entry keeps only its largest one.
+pub(super) fn fit_weights<T: Real>(x: &mut Partition<'_, T>) {
+    let (best_entries, best_rows) = (&mut *x.totals[0], &mut *x.sizes);
+    best_entries.fill(-T::INFINITY);
+    best_rows.fill(UNASSIGNED);
+    for ((row, &label), weight) in (0..).zip(&*x.labels).zip(&mut *x.weights) {
+        match best_entries.get_mut(label as usize) {
+            Some(best) => {
+                if *weight > *best {
+                    (*best, best_rows[label as usize]) = (*weight, row);
+                }
+                *weight = weight.max(T::ZERO);
+            }
+            None => *weight = T::ZERO,
+        }
+    }
+    for (&entry, &row) in best_entries.iter().zip(&*best_rows) {
+        if entry <= T::ZERO && row != UNASSIGNED {
+            x.weights[row as usize] = T::ONE;
+        }
+    }
+    x.normalise();
+}
+
+/// Each cluster's share of ⟨C, X⟩, kept up to date while rows move.
+pub(super) struct Shares<'a, T> {
+    /// ⟨c_j, x_j⟩ / ‖x_j‖.
+    pub(super) scores: &'a mut [T],
+    /// ‖x_j‖.
+    pub(super) lengths: &'a mut [T],
+}
+
+const FLOATS: [Extent; 2] = [Extent::K; 2];
+
+impl<'a, T: Real> Shares<'a, T> {
+    pub(super) const LAYOUT: Layout = Layout::Floats(&FLOATS);
+
+    pub(super) fn carve(memory: &mut Memory<'a, T>) -> Self {
+        let [scores, lengths] = memory.floats(&FLOATS);
+        Self { scores, lengths }
+    }
+
+    /// Measures a normalised X, given the entries of C. Returns ⟨C, X⟩.
+    pub(super) fn measure(&mut self, x: &Partition<'_, T>, entry: impl Fn(usize, usize) -> T) -> T {
+        self.scores.fill(T::ZERO);
+        let lost = &mut *self.lengths;
+        lost.fill(T::ZERO);
+        for (row, cluster, weight) in x.entries() {
+            let term = weight * entry(row, cluster);
+            add_compensated(&mut self.scores[cluster], &mut lost[cluster], term);
+        }
+        self.total()
+    }
+
+    /// The sum of scores that have just been measured for a normalised X.
+    pub(super) fn total(&mut self) -> T {
+        self.lengths.fill(T::ONE);
+        Sum::of(self.scores.iter().copied())
+    }
+}
+
+/// Scores the moves of single rows for a fixed C.
+pub struct LinearScores<'a, T, C> {
+    target: C,
+    shares: Shares<'a, T>,
+    /// Whether C follows X, so that any change calls for a new value.
+    is_coupled: bool,
+    has_changed: bool,
+    /// Whether a cluster has lost so much of its length that its score is unreliable.
+    is_spoilt: bool,
+}
+
+/// What a cluster gains from a row at its best weight. If the two cannot both count, the row
+/// replaces the cluster's rows.
+#[inline]
+fn gain_from<T: Real>(score: T, entry: T) -> T {
+    if score > T::ZERO && entry > T::ZERO {
+        entry.squared() / ((score.squared() + entry.squared()).sqrt() + score)
+    } else {
+        (entry - score).max(T::ZERO)
+    }
+}
+
+impl<'a, T: Real, C: Target<T>> LinearScores<'a, T, C> {
+    pub(super) fn new(target: C, shares: Shares<'a, T>, is_coupled: bool) -> Self {
+        Self {
+            target,
+            shares,
+            is_coupled,
+            has_changed: false,
+            is_spoilt: false,
+        }
+    }
+
+    /// What a cluster loses with a row, and the share of its length that remains.
+    fn loss(&self, cluster: usize, weight: T, entry: T) -> (T, T) {
+        let (score, weight) = (
+            self.shares.scores[cluster],
+            weight / self.shares.lengths[cluster],
+        );
+        let squared_rest = T::ONE - weight.squared();
+        if squared_rest < T::ROOT_EPSILON {
+            // Rounding hides what the other rows are worth.
+            return (score.abs(), T::ZERO);
+        }
+        let rest = squared_rest.sqrt();
+        (
+            weight * (entry - score * weight / (T::ONE + rest)) / rest,
+            rest,
+        )
+    }
+
+    /// The best weight for a new row, unless it replaces the others.
+    fn weight_in(&self, cluster: usize, entry: T) -> Option<T> {
+        let score = self.shares.scores[cluster];
+        let weight = self.shares.lengths[cluster] * entry.max(T::ZERO) / score;
+        (score > T::ZERO && weight.is_finite()).then_some(weight)
+    }
+
+    fn leave(&mut self, x: &mut Partition<'_, T>, row: usize, entries: &[T]) {
+        let (cluster, weight) = (x.labels[row] as usize, core::mem::take(&mut x.weights[row]));
+        if weight > T::ZERO {
+            let (loss, rest) = self.loss(cluster, weight, entries[cluster]);
+            self.shares.scores[cluster] -= loss;
+            self.shares.lengths[cluster] *= rest;
+            self.is_spoilt |= self.shares.lengths[cluster] < T::of(0.03);
+            x.sizes[cluster] -= 1;
+        }
+    }
+
+    fn join(&mut self, x: &mut Partition<'_, T>, row: usize, cluster: usize, entry: T) {
+        let (score, label) = (self.shares.scores[cluster], cluster as u32);
+        let weight = match self.weight_in(cluster, entry) {
+            Some(weight) => {
+                let length = &mut self.shares.lengths[cluster];
+                *length = (length.squared() + weight.squared()).sqrt();
+                self.is_spoilt |= !length.is_finite();
+                weight
+            }
+            None if entry <= score => T::ZERO,
+            None => {
+                for (weight, _) in
+                    (x.weights.iter_mut().zip(&*x.labels)).filter(|row| *row.1 == label)
+                {
+                    *weight = T::ZERO;
+                }
+                (x.sizes[cluster], self.shares.lengths[cluster]) = (0, T::ONE);
+                T::ONE
+            }
+        };
+        self.shares.scores[cluster] += gain_from(score, entry);
+        x.set(row, label, weight);
+        x.sizes[cluster] += u32::from(weight > T::ZERO);
+        self.has_changed = true;
+    }
+}
+
+impl<T: Real, C: Target<T>> Scores<T> for LinearScores<'_, T, C> {
+    fn work(&self) -> usize {
+        self.target.work()
+    }
+
+    fn products(
+        &self,
+        backend: &dyn Backend<T>,
+        _: &Partition<'_, T>,
+        rows: Range<usize>,
+        out: &mut [T],
+    ) {
+        self.target.write_rows(backend, rows, out);
+    }
+
+    fn propose(&self, x: &Partition<'_, T>, row: usize, entries: &[T]) -> Proposal<T> {
+        let (own, weight) = (x.labels[row] as usize, x.weights[row]);
+        let (mut target, mut best) = (UNASSIGNED, T::ZERO);
+        for (cluster, (&entry, &score)) in entries.iter().zip(&*self.shares.scores).enumerate() {
+            // An upper bound on the gain saves most square roots.
+            if entry.max(T::ZERO).squared() >= (best + best) * score && cluster != own {
+                let gain = gain_from(score, entry);
+                if gain > best {
+                    (target, best) = (cluster as u32, gain);
+                }
+            }
+        }
+        let (loss, rest) = match weight > T::ZERO {
+            true => self.loss(own, weight, entries[own]),
+            false => (T::ZERO, T::ONE),
+        };
+        let is_allowed = !self.is_spoilt && (weight == T::ZERO || x.sizes[own] > 1);
+        let regain = match entries.get(own) {
+            Some(&entry) if is_allowed && rest > T::ZERO => {
+                gain_from(self.shares.scores[own] - loss, entry) - loss
+            }
+            _ => T::ZERO,
+        };
+        let stake = best + loss.abs();
+        let weight_there = |&entry| self.weight_in(target as usize, entry).unwrap_or(T::ONE);
+        Proposal {
+            target,
+            weight: entries.get(target as usize).map_or(T::ZERO, weight_there),
+            gain: best - loss,
+            is_allowed,
+            regain: (regain - T::of(64.0) * T::EPSILON * stake).max(T::ZERO),
+            stake,
+            // Any row may be the one that another cluster lacks.
+            misfit: T::ONE,
+        }
+    }
+
+    fn transfer(
+        &mut self,
+        x: &mut Partition<'_, T>,
+        row: usize,
+        entries: &[T],
+        proposal: &Proposal<T>,
+    ) {
+        let target = proposal.target as usize;
+        self.leave(x, row, entries);
+        self.join(x, row, target, entries[target]);
+    }
+
+    fn reweight(&mut self, x: &mut Partition<'_, T>, row: usize, entries: &[T]) {
+        let own = x.labels[row] as usize;
+        self.leave(x, row, entries);
+        self.join(x, row, own, entries[own]);
+    }
+
+    fn is_stale(&self) -> bool {
+        self.is_spoilt || (self.is_coupled && self.has_changed)
+    }
+}
+
+/// Cell by cell, for a matrix that is itself a target or is small enough to copy.
+impl<T: Real> Matrix<'_, T> {
+    /// One scaled entry.
+    #[inline]
+    pub(super) fn entry(&self, row: usize, column: usize) -> T {
+        let span = self.span(row);
+        let place = match self.pattern {
+            Some(pattern) => pattern.indices[span.clone()].binary_search(&(column as u32)),
+            None => Ok(column),
+        };
+        place.map_or(T::ZERO, |at| self.values[span.start + at] * self.scale)
+    }
+
+    /// One scaled row, in full.
+    #[inline(always)]
+    pub(super) fn write_row(&self, row: usize, out: &mut [T]) {
+        if self.pattern.is_some() {
+            out.fill(T::ZERO);
+            (self.row(row).entries()).for_each(|(column, entry)| out[column] = entry);
+        } else {
+            for (out, &entry) in out.iter_mut().zip(&self.values[self.span(row)]) {
+                *out = entry * self.scale;
+            }
+        }
+    }
+}
