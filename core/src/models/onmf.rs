@@ -234,6 +234,12 @@ impl<T: Real> Affinity<T> for RowGram<'_, T> {
             .dot(summary, self.0.part_layout(k), labels[row] as usize)
     }
 
+    /// Where all rows point much the same way, only their residuals tell the clusters apart.
+    #[inline]
+    fn leeway(&self, diagonal: T, here: T) -> T {
+        here.min(T::of(2.0) * (diagonal - here)).max(T::ZERO)
+    }
+
     fn energies(&self, summary: &[T], out: &mut [T]) -> bool {
         self.0.squared_part_norms(summary, out);
         true

@@ -55,6 +55,11 @@ pub trait Affinity<T: Real>: Sync {
         (diagonal - here).max(T::ZERO)
     }
 
+    /// What a close call is measured against, given what the row adds to its own cluster.
+    fn leeway(&self, _diagonal: T, here: T) -> T {
+        here
+    }
+
     /// Writes x_jᵀMx_j for each cluster, if the summary alone tells it.
     fn energies(&self, _summary: &[T], _out: &mut [T]) -> bool {
         false

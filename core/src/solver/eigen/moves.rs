@@ -183,6 +183,39 @@ impl<T: Real, A: Affinity<T>> Scores<T> for EigenScores<'_, T, A> {
     }
 
     #[inline]
+    fn is_settled(
+        &self,
+        x: &Partition<'_, T>,
+        row: usize,
+        products: &[T],
+        margin: T,
+        least_regain: T,
+    ) -> bool {
+        let (quotients, inverse_lengths) = (&*self.blocks.quotients, &*self.blocks.inverse_lengths);
+        let (own, diagonal) = (x.labels[row] as usize, self.blocks.diagonal[row]);
+        let Some(&quotient) = quotients.get(own) else {
+            return false;
+        };
+        let weight = x.weights[row] * inverse_lengths[own];
+        let product = products[own] * inverse_lengths[own];
+        let rest = T::ONE - weight.squared();
+        let loss = weight * (T::of(2.0) * product - weight * (diagonal + quotient)) / rest;
+        let bar = loss - margin * self.affinity.leeway(diagonal, loss);
+        let is_rival = |((&quotient, &inverse_length), &product): ((&T, &T), &T)| {
+            (product * inverse_length).max(T::ZERO).squared() > bar * (bar + quotient - diagonal)
+        };
+        let clusters = quotients.iter().zip(inverse_lengths).zip(products);
+        let rivals: u32 = clusters.map(|cluster| u32::from(is_rival(cluster))).sum();
+        let itself = is_rival(((&quotient, &inverse_lengths[own]), &products[own]));
+        // A better weight gains about the squared slope over the curvature.
+        let (slope, curvature) = (product - quotient * weight, quotient - loss - diagonal);
+        (rest > T::of(0.5))
+            & (bar > T::ZERO)
+            & (rivals == u32::from(itself))
+            & (slope.squared() < least_regain * curvature)
+    }
+
+    #[inline]
     fn propose(&self, x: &Partition<'_, T>, row: usize, products: &[T]) -> Proposal<T> {
         let (own, diagonal) = (x.labels[row], self.blocks.diagonal[row]);
         let (target, rise_there, weight) = self.best_host(own, diagonal, products);

@@ -132,7 +132,12 @@ impl<'a, T: Real> Descent<'a, T> {
                     .zip(urgency)
                     .filter(|(_, urgency)| is_visited(**urgency))
                 {
-                    let proposal = scores.propose(x, first + row, &products[row * k..][..k]);
+                    let (products, row) = (&products[row * k..][..k], first + row);
+                    if scores.is_settled(x, row, products, T::of(CLOSE_CALL), least_regain) {
+                        *urgency = -T::ONE;
+                        continue;
+                    }
+                    let proposal = scores.propose(x, row, products);
                     let should_change = pays(&proposal) || proposal.regain > least_regain;
                     *urgency = if should_change {
                         T::ONE

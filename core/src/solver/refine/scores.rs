@@ -43,6 +43,19 @@ pub trait Scores<T: Real>: Sync {
         out: &mut [T],
     );
 
+    /// A quick test that spares most rows a proposal. It may hold only if every move would lose
+    /// more than `margin` of its stake, and a better weight would gain about `least_regain` at most.
+    fn is_settled(
+        &self,
+        _x: &Partition<'_, T>,
+        _row: usize,
+        _products: &[T],
+        _margin: T,
+        _least_regain: T,
+    ) -> bool {
+        false
+    }
+
     fn propose(&self, x: &Partition<'_, T>, row: usize, products: &[T]) -> Proposal<T>;
 
     /// Makes the move, in `x` (labels, weights and sizes) and in the memory.
