@@ -10,8 +10,8 @@ use crate::solver::eigen::{
     SvdStart, gauss_newton_terms,
 };
 use crate::solver::path::{ColumnSweeps, PenaltyPath, Quadratic, Schedule};
-use crate::solver::refine::{Budget, Movable, Refinement};
-use crate::solver::{Auto, Effort, Method, Model, Run};
+use crate::solver::refine::{Budget, Movable, Refinement, Stay};
+use crate::solver::{Auto, Effort, Lean, Method, Model, Run};
 
 /// Clusters the rows of a nonnegative matrix A by minimising ‖A − XXᵀA‖² / ‖A‖².
 ///
@@ -76,6 +76,14 @@ impl<T: Real> Method<Onmf<'_, T>> for Auto {
         SvdStart<4>,
         PenaltyPath<T, ColumnSweeps>,
         Refinement<T, PerronPolish, Scouts>,
+    );
+}
+
+impl<T: Real> Method<Onmf<'_, T>> for Lean {
+    type Plan = (
+        SvdStart<4>,
+        PenaltyPath<T, ColumnSweeps>,
+        Refinement<T, PerronPolish, Stay>,
     );
 }
 
@@ -164,6 +172,13 @@ impl<'a, T: Real> Movable for Onmf<'a, T> {
 
     fn scores<'m>(&'m self, memory: Memory<'m, T>) -> Self::Scores<'m> {
         EigenScores::new(&self.gram, memory)
+    }
+
+    #[cfg_attr(target_os = "none", inline(never))]
+    fn follow(&self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> bool {
+        Blocks::reassign(&self.gram, run, scratch);
+        run.current.repair(|row| self.is_blank(row), |_, _| T::ZERO);
+        true
     }
 
     fn budget(&self, effort: Effort) -> Budget {

@@ -194,6 +194,38 @@ impl<'a, T: Real> Blocks<'a, T> {
         Sum::of(blocks.quotients.iter().copied())
     }
 
+    /// Gives each row the cluster that explains most of it, and its projection there as a weight.
+    /// Where M is positive semidefinite, tr(XᵀMX) cannot fall. `rows_times` must read only the summary.
+    pub(crate) fn reassign(
+        affinity: &impl Affinity<T>,
+        run: &mut Run<'_, T>,
+        mut scratch: Memory<'_, T>,
+    ) {
+        let [_, products] = scratch.floats(&SCRATCH);
+        let (k, x) = (run.shape.clusters, &mut run.current);
+        let blocks = Blocks::carve(run.memory.lend());
+        for row in 0..run.shape.rows {
+            let labelled = (&*x.labels, &*x.weights);
+            affinity.rows_times(
+                run.backend,
+                labelled,
+                k,
+                blocks.summary,
+                row..row + 1,
+                products,
+            );
+            let explained = (0..k).map(|at| products[at] * products[at].over(blocks.quotients[at]));
+            let mut best = largest(explained).0;
+            if x.weights[row] > T::ZERO {
+                let own = x.labels[row] as usize;
+                best = if x.sizes[own] > 1 { best } else { own };
+                x.sizes[own] -= 1;
+            }
+            x.set(row, best as u32, products[best].max(T::ZERO));
+            x.sizes[best] += u32::from(products[best] > T::ZERO);
+        }
+    }
+
     /// The stationarity of −tr(XᵀMX). `typical` is a size that its gradient can have.
     pub(crate) fn certify(
         affinity: &impl Affinity<T>,

@@ -50,7 +50,9 @@ struct Vectors<'a, T> {
 
 impl<T: Real, M: Spectral<Float = T>> Stage<M> for PerronPolish {
     const SCRATCH: Layout = Layout::Either(&[Layout::Floats(&FLOATS), M::SCRATCH]);
+    const ENDS_VALUED: bool = true;
 
+    #[cfg_attr(target_os = "none", inline(never))]
     fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
         if self.has_converged {
             let value = model.value(run, scratch);

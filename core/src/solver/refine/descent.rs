@@ -55,35 +55,51 @@ impl<'a, T: Real> Descent<'a, T> {
         visit: Visit,
         least_regain: T,
     ) -> Outcome<T> {
-        let (k, backend) = (run.shape.clusters, run.backend);
+        let backend = run.backend;
         let mut scores = model.scores(run.memory.lend());
         let x = &mut run.current;
         let mut outcome = Outcome::default();
         for chunk in chunks(run.shape.rows, run.shape.chunk()) {
             self.score_chunk(backend, &scores, x, chunk.clone(), visit, least_regain);
-            for row in chunk {
-                if self.urgency[row] < T::ONE {
-                    continue;
-                }
-                self.urgency[row] = T::ZERO;
-                let products = &mut self.products[..k];
-                scores.products(backend, x, row..row + 1, products);
-                let proposal = scores.propose(x, row, products);
-                if pays(&proposal) && proposal.gain >= proposal.regain {
-                    scores.transfer(x, row, products, &proposal);
-                    outcome.gain += proposal.gain;
-                    outcome.moves += 1;
-                } else if proposal.regain > least_regain || pays(&proposal) {
-                    scores.reweight(x, row, products);
-                    outcome.gain += proposal.regain;
-                    self.urgency[row] = closeness(&proposal);
-                }
-            }
+            self.move_rows(backend, &mut scores, x, chunk, least_regain, &mut outcome);
         }
         outcome.is_stale = scores.is_stale();
         outcome
     }
 
+    // This and `score_chunk` stay apart, so that their locals are never on the stack together.
+    #[cfg_attr(target_os = "none", inline(never))]
+    fn move_rows(
+        &mut self,
+        backend: &dyn Backend<T>,
+        scores: &mut impl Scores<T>,
+        x: &mut Partition<'_, T>,
+        chunk: Range<usize>,
+        least_regain: T,
+        outcome: &mut Outcome<T>,
+    ) {
+        let k = x.sizes.len();
+        for row in chunk {
+            if self.urgency[row] < T::ONE {
+                continue;
+            }
+            self.urgency[row] = T::ZERO;
+            let products = &mut self.products[..k];
+            scores.products(backend, x, row..row + 1, products);
+            let proposal = scores.propose(x, row, products);
+            if pays(&proposal) && proposal.gain >= proposal.regain {
+                scores.transfer(x, row, products, &proposal);
+                outcome.gain += proposal.gain;
+                outcome.moves += 1;
+            } else if proposal.regain > least_regain || pays(&proposal) {
+                scores.reweight(x, row, products);
+                outcome.gain += proposal.regain;
+                self.urgency[row] = closeness(&proposal);
+            }
+        }
+    }
+
+    #[cfg_attr(target_os = "none", inline(never))]
     fn score_chunk(
         &mut self,
         backend: &dyn Backend<T>,

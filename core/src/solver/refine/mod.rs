@@ -5,6 +5,6 @@ mod relocation;
 mod scores;
 mod search;
 
-pub(crate) use relocation::{Incumbent, RandomSeeds, Relocator};
+pub(crate) use relocation::{Incumbent, RandomSeeds, Relocator, Stay};
 pub(crate) use scores::{Budget, Movable, Proposal, Scores};
 pub(crate) use search::Refinement;

@@ -14,6 +14,8 @@ pub trait Relocator<M: Model>: Copy + Default {
     const HOPE: f64 = 8.0;
     /// How often a success may start the budget's count of tries again.
     const RENEWALS: u32 = 0;
+    /// Whether it is ever asked for a try.
+    const RELOCATES: bool = true;
 
     /// Says that the incumbent is new. The model's memory describes it until the next step ends.
     fn note_incumbent(&mut self) {}
@@ -26,6 +28,25 @@ pub trait Relocator<M: Model>: Copy + Default {
         incumbent: &Incumbent<'_, M::Float>,
         scratch: Memory<'_, M::Float>,
     ) -> Flow;
+}
+
+/// Never relocates, so none of that code is linked.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stay;
+
+impl<M: Model> Relocator<M> for Stay {
+    const SCRATCH: Layout = Layout::NONE;
+    const RELOCATES: bool = false;
+
+    fn step(
+        &mut self,
+        _: &M,
+        _: &mut Run<'_, M::Float>,
+        _: &Incumbent<'_, M::Float>,
+        _: Memory<'_, M::Float>,
+    ) -> Flow {
+        Flow::Done
+    }
 }
 
 /// Seeds the dissolved cluster with one row, drawn by how badly it fits.

@@ -5,7 +5,7 @@ use core::ops::Range;
 use crate::geometry::Partition;
 use crate::linalg::Backend;
 use crate::numbers::{Memory, Real};
-use crate::solver::{Effort, Model};
+use crate::solver::{Effort, Model, Run};
 
 /// The best that one row can do, with all other rows fixed. Gains are falls in the model's value,
 /// and must never be overstated.
@@ -92,6 +92,12 @@ pub trait Movable: Model {
         Self: 'a;
 
     fn scores<'a>(&'a self, memory: Memory<'a, Self::Float>) -> Self::Scores<'a>;
+
+    /// Lets all rows follow data that has changed, where that is cheaper than moving them one by
+    /// one. It gets a point that has just been valued, and tells whether it left a better one.
+    fn follow(&self, _run: &mut Run<'_, Self::Float>, _scratch: Memory<'_, Self::Float>) -> bool {
+        false
+    }
 
     fn budget(&self, effort: Effort) -> Budget {
         let k = self.shape().clusters.min(1000) as u32;

@@ -71,11 +71,15 @@ impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>, Relocate: Relocator<M>> S
 
     fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
         if self.task == Task::Begin {
+            if run.ledger.has_new_data && model.follow(run, scratch.lend()) {
+                run.ledger.entry_value = model.value(run, scratch.lend());
+            }
             self.begin(model, run);
         }
         if self.task == Task::Polish {
             if self.polish.step(model, run, scratch) == Flow::Done {
-                (self.task, self.is_stale, self.close_passes) = (Task::Finish, true, 0);
+                (self.task, self.close_passes) = (Task::Finish, 0);
+                (self.value, self.is_stale) = (run.ledger.entry_value, !Polish::ENDS_VALUED);
                 self.has_moved_since_polish = false;
                 self.polishes += 1;
             }
@@ -84,7 +88,7 @@ impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>, Relocate: Relocator<M>> S
         let mut descent = Descent::carve(&mut scratch);
         let mut incumbent = Incumbent::carve(&mut scratch);
         let relocator_scratch = scratch.part(&Relocate::SCRATCH);
-        if self.task == Task::Relocate {
+        if Relocate::RELOCATES && self.task == Task::Relocate {
             if self.tries > 0
                 && self
                     .relocator
@@ -99,7 +103,7 @@ impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>, Relocate: Relocator<M>> S
             self.value = model.value(run, scratch.lend());
         }
         match self.task {
-            Task::Enlist => {
+            Task::Enlist if Relocate::RELOCATES => {
                 incumbent.adopt(model, run, &mut descent);
                 incumbent.enlist(run);
                 (self.task, self.is_stale) = (Task::Settle, true);
@@ -107,7 +111,7 @@ impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>, Relocate: Relocator<M>> S
             Task::Settle => self.settle(model, run, &mut descent),
             Task::Judge => {
                 let last = self.incumbent;
-                if self.judge(run) {
+                if self.judge(run) && Relocate::RELOCATES {
                     let is_success = last
                         .is_some_and(|last| last - self.value > T::of(10.0) * self.tolerance(run));
                     if is_success && self.renewals < Relocate::RENEWALS {
@@ -120,24 +124,27 @@ impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>, Relocate: Relocator<M>> S
             }
             Task::Finish => return self.finish(model, run, &mut descent, scratch),
             Task::Polish => self.enter_polish(run),
-            Task::Begin | Task::Relocate => {}
+            Task::Begin | Task::Enlist | Task::Relocate => {}
         }
         Flow::Continue
     }
 }
 
 impl<T: Real, Polish: Default, Relocate> Refinement<T, Polish, Relocate> {
-    fn begin<M: Movable<Float = T>>(&mut self, model: &M, run: &mut Run<'_, T>) {
+    fn begin<M: Movable<Float = T>>(&mut self, model: &M, run: &mut Run<'_, T>)
+    where
+        Relocate: Relocator<M>,
+    {
         self.value = run.ledger.entry_value;
         let k = run.shape.clusters;
-        self.tries = if k == 1 || k == run.shape.rows {
+        self.tries = if !Relocate::RELOCATES || k == 1 || k == run.shape.rows {
             0
         } else {
             model.budget(run.settings.effort).tries
         };
         let weighted: usize = run.current.sizes.iter().map(|&size| size as usize).sum();
         self.task = match run.ledger.is_warm {
-            true if weighted < run.shape.rows / 2 => Task::Enlist,
+            true if Relocate::RELOCATES && weighted < run.shape.rows / 2 => Task::Enlist,
             // Such a start is probably settled already.
             true if self.tries == 0 => Task::Polish,
             _ => Task::Settle,
