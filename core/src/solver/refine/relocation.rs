@@ -20,6 +20,11 @@ pub trait Relocator<M: Model>: Copy + Default {
     /// Says that the incumbent is new. The model's memory describes it until the next step ends.
     fn note_incumbent(&mut self) {}
 
+    /// Whether its last step found no try promising, which ends the search.
+    fn has_given_up(&self) -> bool {
+        false
+    }
+
     /// When it is done, `run.current` is a feasible point to try, which needs valuing.
     fn step(
         &mut self,
@@ -81,7 +86,7 @@ pub struct Incumbent<'a, T> {
     second_weights: &'a mut [T],
     running_misfits: &'a mut [T],
     /// Per cluster: what its rows lose by going to their second choice.
-    losses: &'a mut [T],
+    pub(crate) losses: &'a mut [T],
 }
 
 const FLOATS: [Extent; 4] = [Extent::N, Extent::N, Extent::N, Extent::K];

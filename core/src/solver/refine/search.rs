@@ -97,6 +97,9 @@ impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>, Relocate: Relocator<M>> S
             {
                 return Flow::Continue;
             }
+            if self.relocator.has_given_up() {
+                self.tries = 0;
+            }
             self.begin_try(run, &incumbent);
         }
         if core::mem::take(&mut self.is_stale) {
