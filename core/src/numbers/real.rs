@@ -62,6 +62,9 @@ pub trait Real:
     /// The power of two that brings this magnitude near 1, so that scaling by it is exact.
     #[doc(hidden)]
     fn unit_scale(self) -> Self;
+    /// The f between √½ and √2, and the whole e, that make a positive normal number f · 2^e.
+    #[doc(hidden)]
+    fn fraction_and_exponent(self) -> (Self, Self);
     /// Calls the closure for this type, so that large kernels are compiled once, in this crate.
     #[doc(hidden)]
     fn specialise<R>(
@@ -188,6 +191,18 @@ macro_rules! real {
                 let exponent =
                     ($float::abs(self).to_bits() >> FRACTION_BITS).clamp(1, 2 * BIAS - 1);
                 $float::from_bits((2 * BIAS - exponent) << FRACTION_BITS)
+            }
+            #[inline(always)]
+            fn fraction_and_exponent(self) -> (Self, Self) {
+                const FRACTION_BITS: u32 = $float::MANTISSA_DIGITS - 1;
+                const LEAST: $bits = core::$float::consts::FRAC_1_SQRT_2.to_bits();
+                // Its last bits count units, which spares a conversion that SIMD may lack.
+                const COUNTER: $float = (1_u64 << FRACTION_BITS) as $float;
+                const NO_EXPONENT: $float = COUNTER + ($float::MAX_EXP - 1) as $float;
+                let shifted = self.to_bits().wrapping_add(Self::ONE.to_bits() - LEAST);
+                let fraction = (shifted & ((1 << FRACTION_BITS) - 1)).wrapping_add(LEAST);
+                let biased = $float::from_bits(COUNTER.to_bits() | (shifted >> FRACTION_BITS));
+                ($float::from_bits(fraction), biased - NO_EXPONENT)
             }
             #[inline(always)]
             fn specialise<R>(

@@ -206,6 +206,11 @@ impl<'a, T> Memory<'a, T> {
         carve(&mut self.indices, extents, self.shape)
     }
 
+    /// All the floats, as one array.
+    pub fn into_floats(self) -> &'a mut [T] {
+        self.floats
+    }
+
     /// Sets aside all that `layout` needs.
     pub fn part(&mut self, layout: &Layout) -> Self {
         let size = layout.size(self.shape);
