@@ -5,6 +5,7 @@ mod entries;
 mod formats;
 mod matrix;
 mod memory;
+mod names;
 mod neighbors;
 mod options;
 mod prepare;
