@@ -11,6 +11,7 @@ mod plain;
 mod polar;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod simd;
+mod square;
 mod symmetric_eigen;
 mod vector;
 
@@ -20,7 +21,7 @@ use plain as kernels;
 use simd as kernels;
 
 pub use backend::{Backend, Form, Portable, Product, RowJob};
-pub use block_eigen::*;
+pub(crate) use block_eigen::*;
 pub(crate) use cholesky::*;
 pub(crate) use dense::*;
 pub use kernels::simd_level;

@@ -7,6 +7,7 @@ mod model;
 pub(crate) mod path;
 pub(crate) mod refine;
 mod settings;
+pub(crate) mod signed;
 pub(crate) mod smooth;
 mod stage;
 mod state;
@@ -17,6 +18,8 @@ pub use answer::{Answer, Phase, Status};
 pub use machine::Solver;
 pub use model::Model;
 pub use settings::{Effort, InnerTest, Settings};
+#[doc(hidden)]
+pub use signed::{Embeddable, eigenvalue_scratch, leading_eigenvalues};
 #[doc(hidden)]
 pub use smooth::Smooth;
 pub use smooth::{Gradient, Lagrangian, Newton, Paper};

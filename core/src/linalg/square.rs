@@ -1,0 +1,96 @@
+//! A symmetric matrix, such as a graph's, as an operator on blocks of vectors.
+
+use super::{Backend, Form, Product, add_scaled, scale};
+use crate::numbers::{Error, Matrix, Real};
+
+impl<T: Real> Matrix<'_, T> {
+    /// Mirrored entries may differ by what rounding leaves, beside the largest entry.
+    pub(crate) fn check_symmetric(&self) -> Result<(), Error> {
+        Error::check_length("a row of the symmetric matrix", self.rows, self.columns)?;
+        let tolerance = T::of(1e-9).max(T::of(8.0) * T::EPSILON);
+        for row in 0..self.rows {
+            for (column, value) in self.row(row).entries() {
+                if (value - self.cell(column, row)).abs() > T::of(2.0) * tolerance {
+                    return Err(Error::Asymmetric { row, column });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn check_nonzero(&self) -> Result<(), Error> {
+        let has_entry = (0..self.rows).any(|row| !self.is_zero_row(row));
+        has_entry.then_some(()).ok_or(Error::AllZero)
+    }
+
+    /// One scaled entry.
+    pub(crate) fn cell(&self, row: usize, column: usize) -> T {
+        let span = self.span(row);
+        let at = match self.pattern {
+            Some(pattern) => pattern.indices[span.clone()].binary_search(&(column as u32)),
+            None => Ok(column),
+        };
+        at.map_or(T::ZERO, |at| self.values[span.start + at] * self.scale)
+    }
+
+    /// The sum of a row's scaled entries.
+    #[inline]
+    pub(crate) fn row_sum(&self, row: usize) -> T {
+        let entries = self.row(row).entries();
+        entries.fold(T::ZERO, |sum, (_, value)| sum + value)
+    }
+
+    /// Writes each row of AX and hands it to `finish`. X is row-major, with `width` columns.
+    pub(crate) fn times_block(
+        &self,
+        backend: &dyn Backend<T>,
+        x: &[T],
+        width: usize,
+        out: &mut [T],
+        finish: impl Fn(usize, &mut [T]) + Sync,
+    ) {
+        /// Rows that are still in cache when they are finished.
+        const BAND: usize = 128;
+        let work = self.work(width);
+        backend.over_rows(self.rows, work, out, &mut [], &|rows, out, _| {
+            for (first, out) in rows.step_by(BAND).zip(out.chunks_mut(BAND * width)) {
+                self.band_times_block(backend, first, x, width, out);
+                for (row, out) in (first..).zip(out.chunks_exact_mut(width)) {
+                    finish(row, out);
+                }
+            }
+        });
+    }
+
+    fn band_times_block(
+        &self,
+        backend: &dyn Backend<T>,
+        first: usize,
+        x: &[T],
+        width: usize,
+        out: &mut [T],
+    ) {
+        let rows = first..first + out.len() / width;
+        if self.pattern.is_some() {
+            self.rows_times(backend, rows, x, width, out);
+        } else if T::of(1e-9) < self.scale && self.scale < T::of(1e9) {
+            let product = Product {
+                form: Form::Plain,
+                rows: rows.len(),
+                terms: self.columns,
+                columns: width,
+            };
+            let band = &self.values[rows.start * self.columns..rows.end * self.columns];
+            backend.dense_product(product, band, x, out);
+            scale(self.scale, out);
+        } else {
+            // Scaling afterwards could come too late.
+            out.fill(T::ZERO);
+            for (row, out) in rows.zip(out.chunks_exact_mut(width)) {
+                for (column, value) in self.row(row).entries() {
+                    add_scaled(value, &x[column * width..][..width], out);
+                }
+            }
+        }
+    }
+}

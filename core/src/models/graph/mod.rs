@@ -1,0 +1,328 @@
+//! Normalised and ratio cuts: (1.2) with weights that the labels fix.
+//!
+//! Both give a cluster a *cost* and a *mass*, and minimise the sum of their quotients. The cost is
+//! the weight of the edges that leave, and whatever the regulariser has added to the degrees.
+
+mod moves;
+mod regrow;
+
+use crate::geometry::UNASSIGNED;
+use crate::linalg::{Backend, Spectrum, TALL, add_scaled, scale};
+use crate::numbers::{Dimension, Error, Extent, Layout, Matrix, Memory, Real, Shape};
+use crate::numbers::{Sum, add_compensated};
+use crate::solver::refine::{Budget, Movable, Refinement};
+use crate::solver::signed::{Embeddable, EmbeddingStart};
+use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
+use moves::CutScores;
+use regrow::Regrow;
+
+/// Divides the nodes of a graph into k clusters with few edges between them.
+///
+/// The graph is a symmetric matrix W of nonnegative edge weights, and need not be connected. For
+/// [`workspace_size`](crate::workspace_size), `columns` is 0.
+///
+/// ```
+/// use orthant_core::{Auto, Cut, Matrix, Settings, Solver, State, Workspace, WorkspaceSize, workspace_size};
+///
+/// const SIZE: WorkspaceSize = workspace_size::<Cut<f32>, Auto>(4, 0, 2);
+/// let (mut floats, mut indices, mut state) = ([0.0; SIZE.floats], [0; SIZE.indices], State::new());
+///
+/// let path = Matrix::sparse(&[0, 1, 3, 5, 6], &[1, 0, 2, 1, 3, 2], &[1.0_f32; 6], 4)?;
+/// let workspace = Workspace::new(&mut floats, &mut indices);
+/// let mut solver = Solver::new(Cut::ratio(path, 2)?, Auto, &Settings::new(), &mut state, workspace)?;
+/// while solver.step().is_running() {}
+/// assert_eq!(solver.answer().objective, 0.5 + 0.5);
+/// # Ok::<(), orthant_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Cut<'a, T> {
+    graph: Matrix<'a, T>,
+    clusters: usize,
+    /// What the normalised cut adds to each degree. The ratio cut has none.
+    bonus: Option<T>,
+    sizes: Option<&'a [u32]>,
+}
+
+impl<'a, T: Real> Cut<'a, T> {
+    /// Minimises k − Σ W(S, S) / w(S) over the clusters S, with w = degree + `regularize` × mean
+    /// degree. 0 gives the plain normalised cut; 0.5 keeps it from splitting off tiny pieces.
+    pub fn normalised(graph: Matrix<'a, T>, clusters: usize, regularize: T) -> Result<Self, Error> {
+        let is_valid = regularize >= T::ZERO && regularize <= T::of(1e6);
+        Error::check_setting(is_valid, "the regulariser", "from 0 to a million")?;
+        let plain = Self::ratio(graph, clusters)?;
+        let total = Sum::of(graph.values.iter().map(|&value| value * graph.scale));
+        let bonus = Some(regularize * total / T::count(graph.rows));
+        Ok(Self { bonus, ..plain })
+    }
+
+    /// Minimises Σ cut(S) / |S| over the clusters S.
+    pub fn ratio(graph: Matrix<'a, T>, clusters: usize) -> Result<Self, Error> {
+        graph.check_nonnegative()?;
+        graph.check_symmetric()?;
+        graph.check_nonzero()?;
+        Error::check_clusters(clusters, graph.rows)?;
+        Ok(Self {
+            graph,
+            clusters,
+            bonus: None,
+            sizes: None,
+        })
+    }
+
+    /// Lets each node stand for so many nodes of a finer graph, whose inner edges are its loop.
+    /// The objective is then that of the finer graph.
+    #[doc(hidden)]
+    pub fn coarsened(self, sizes: &'a [u32]) -> Result<Self, Error> {
+        Error::check_length("the list of sizes", self.graph.rows, sizes.len())?;
+        Error::check_setting(!sizes.contains(&0), "each size", "at least 1")?;
+        let nodes = Sum::of(sizes.iter().map(|&size| T::count(size as usize)));
+        let share = T::count(sizes.len()) / nodes;
+        Ok(Self {
+            bonus: self.bonus.map(|bonus| bonus * share),
+            sizes: Some(sizes),
+            ..self
+        })
+    }
+
+    #[inline]
+    fn size(&self, node: usize) -> T {
+        let size = |sizes: &[u32]| T::count(sizes[node] as usize);
+        self.sizes.map_or(T::ONE, size)
+    }
+
+    /// What the regulariser adds to the node's cost and mass.
+    #[inline]
+    fn extra(&self, node: usize) -> T {
+        self.bonus.unwrap_or_default() * self.size(node)
+    }
+
+    /// The other end and the weight of each edge.
+    #[inline]
+    fn edges(&self, node: usize) -> impl Iterator<Item = (usize, T)> + Clone {
+        let entries = self.graph.row(node).entries();
+        entries.filter(move |&(other, _)| other != node)
+    }
+
+    /// Puts each node without a label in a neighbour's cluster, or else in the first.
+    fn label_every_node(&self, labels: &mut [u32]) {
+        const SWEEPS: usize = 4;
+        let n = labels.len();
+        for node in (0..SWEEPS).flat_map(|sweep| (0..n).map(move |at| [at, n - 1 - at][sweep % 2]))
+        {
+            if labels[node] == UNASSIGNED {
+                let mut heaviest = T::ZERO;
+                for (other, weight) in self.edges(node) {
+                    if weight > heaviest && labels[other] != UNASSIGNED {
+                        (heaviest, labels[node]) = (weight, labels[other]);
+                    }
+                }
+            }
+        }
+        let unreached = labels.iter_mut().filter(|label| **label == UNASSIGNED);
+        unreached.for_each(|label| *label = 0);
+    }
+}
+
+/// A cluster's term of the objective. One of isolated nodes alone has W(S, S) / w(S) = 0.
+#[inline]
+fn term<T: Real>(cost: T, mass: T) -> T {
+    if mass > T::ZERO { cost / mass } else { T::ONE }
+}
+
+/// The model's memory.
+struct Tally<'a, T> {
+    node_masses: &'a mut [T],
+    /// What each node would cost as a cluster of its own.
+    node_costs: &'a mut [T],
+    masses: &'a mut [T],
+    costs: &'a mut [T],
+    /// The two clusters that a typical node joins most cheaply, if it has no edge to them.
+    refuges: &'a mut [u32],
+}
+
+const FLOATS: [Extent; 4] = [Extent::N, Extent::N, Extent::K, Extent::K];
+const INDICES: [Extent; 1] = [Extent(Dimension::Fixed(2), Dimension::Fixed(1))];
+const SCRATCH: [Extent; 1] = [Extent::N];
+
+impl<'a, T: Real> Tally<'a, T> {
+    fn carve(mut memory: Memory<'a, T>) -> Self {
+        let [node_masses, node_costs, masses, costs] = memory.floats(&FLOATS);
+        let [refuges] = memory.indices(&INDICES);
+        Self {
+            node_masses,
+            node_costs,
+            masses,
+            costs,
+            refuges,
+        }
+    }
+
+    fn choose_refuges(&mut self) {
+        let mean = |values: &[T]| Sum::of(values.iter().copied()) / T::count(values.len());
+        let (cost, mass) = (mean(self.node_costs), mean(self.node_masses));
+        let mut best = [(T::INFINITY, 0); 2];
+        for (cluster, (&costs, &masses)) in (0..).zip(self.costs.iter().zip(&*self.masses)) {
+            let rise = (cost - mass * term(costs, masses)) / (masses + mass);
+            if rise < best[0].0 {
+                best = [(rise, cluster), best[0]];
+            } else if rise < best[1].0 {
+                best[1] = (rise, cluster);
+            }
+        }
+        self.refuges.copy_from_slice(&best.map(|best| best.1));
+    }
+}
+
+fn add_up<T: Real>(labels: &[u32], values: &[T], sums: &mut [T], lost: &mut [T]) {
+    sums.fill(T::ZERO);
+    lost.fill(T::ZERO);
+    for (&label, &value) in labels.iter().zip(values) {
+        add_compensated(&mut sums[label as usize], &mut lost[label as usize], value);
+    }
+}
+
+impl<T: Real> Method<Cut<'_, T>> for Auto {
+    type Plan = (EmbeddingStart<T>, Skip, Refinement<T, Skip, Regrow>);
+}
+
+/// Moves nodes from a given start, with no room for eigenvectors. It suits only fast effort.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MovesAlone;
+
+impl<T: Real> Method<Cut<'_, T>> for MovesAlone {
+    type Plan = (Skip, Skip, Refinement<T, Skip>);
+}
+
+impl<T: Real> Model for Cut<'_, T> {
+    type Float = T;
+    const MEMORY: Layout = Layout::All(&[Layout::Floats(&FLOATS), Layout::Indices(&INDICES)]);
+    const SCRATCH: Layout = Layout::Floats(&SCRATCH);
+    const LABELS_EVERY_ROW: bool = true;
+
+    fn shape(&self) -> Shape {
+        Shape {
+            rows: self.graph.rows,
+            columns: 0,
+            clusters: self.clusters,
+        }
+    }
+
+    fn prepare(&mut self, run: &mut Run<'_, T>) -> T {
+        let tally = Tally::carve(run.memory.lend());
+        for node in 0..self.graph.rows {
+            let mass = match self.bonus {
+                Some(_) => self.graph.row_sum(node) + self.extra(node),
+                None => self.size(node),
+            };
+            // A node too light to divide by counts as isolated.
+            let is_usable = mass >= T::MIN_POSITIVE / T::EPSILON;
+            tally.node_masses[node] = if is_usable { mass } else { T::ZERO };
+            let edges = self.edges(node);
+            tally.node_costs[node] = edges.fold(self.extra(node), |sum, edge| sum + edge.1);
+        }
+        // The value is a sum of nonnegative terms, so its error is relative to itself.
+        T::ZERO
+    }
+
+    fn value(&mut self, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> T {
+        run.count_evaluation();
+        let (x, mut tally) = (&mut run.current, Tally::carve(run.memory.lend()));
+        if x.labels.contains(&UNASSIGNED) {
+            self.label_every_node(x.labels);
+        }
+        let ([shares], labels) = (scratch.floats(&SCRATCH), &*x.labels);
+        let share = |node: usize| {
+            let add = |sum: T, (other, weight): (usize, T)| {
+                sum + T::count(usize::from(labels[other] != labels[node])) * weight
+            };
+            self.graph.row(node).entries().fold(self.extra(node), add)
+        };
+        let (n, work) = (labels.len(), self.graph.work(1));
+        let fill = |nodes: core::ops::Range<usize>, out: &mut [T], _: &mut [T]| {
+            nodes.zip(out).for_each(|(node, out)| *out = share(node));
+        };
+        run.backend.over_rows(n, work, shares, &mut [], &fill);
+        add_up(labels, shares, tally.costs, x.totals[0]);
+        add_up(labels, tally.node_masses, tally.masses, x.totals[0]);
+        for ((weight, &label), &mass) in x.weights.iter_mut().zip(labels).zip(&*tally.node_masses) {
+            let has_mass = tally.masses[label as usize] > T::ZERO;
+            *weight = if has_mass { mass.sqrt() } else { T::ONE };
+        }
+        x.normalise();
+        tally.choose_refuges();
+        let clusters = tally.costs.iter().zip(&*tally.masses);
+        Sum::of(clusters.map(|(&cost, &mass)| term(cost, mass)))
+    }
+
+    fn report(&self, value: T, _: T) -> T {
+        match self.bonus {
+            Some(_) => value,
+            None => value / self.graph.scale,
+        }
+    }
+}
+
+/// With node masses w and costs c, the objective is −tr(XᵀMX) for M = w^-½ (W − c) w^-½, where W
+/// has no loops.
+impl<T: Real> Embeddable for Cut<'_, T> {
+    const BLOCK_SCRATCH: Layout = Layout::Floats(&[TALL]);
+
+    fn spectrum(&self, memory: Memory<'_, T>) -> Spectrum<T> {
+        let tally = Tally::carve(memory);
+        let (mut lowest, mut highest) = (T::INFINITY, -T::INFINITY);
+        // Gershgorin's discs of the similar matrix w⁻¹(W − c).
+        for (node, (&cost, &mass)) in tally.node_costs.iter().zip(&*tally.node_masses).enumerate() {
+            let (centre, radius) = (-term(cost, mass), (cost - self.extra(node)).over(mass));
+            (lowest, highest) = (lowest.min(centre - radius), highest.max(centre + radius));
+        }
+        Spectrum { lowest, highest }
+    }
+
+    fn times_block(
+        &self,
+        backend: &dyn Backend<T>,
+        memory: Memory<'_, T>,
+        x: &[T],
+        out: &mut [T],
+        mut scratch: Memory<'_, T>,
+    ) {
+        let ([scaled], width) = (scratch.floats(&[TALL]), self.shape().block());
+        let (tally, row) = (Tally::carve(memory), |node: usize| {
+            node * width..(node + 1) * width
+        });
+        let factor = |node: usize| T::ONE.over(tally.node_masses[node].sqrt());
+        scaled.copy_from_slice(x);
+        (0..self.graph.rows).for_each(|node| scale(factor(node), &mut scaled[row(node)]));
+        let finish = |node: usize, out: &mut [T]| {
+            let cost = self.graph.row_sum(node) + self.extra(node);
+            scale(factor(node), out);
+            add_scaled(-term(cost, tally.node_masses[node]), &x[row(node)], out);
+        };
+        self.graph.times_block(backend, scaled, width, out, finish);
+    }
+}
+
+impl<'a, T: Real> Movable for Cut<'a, T> {
+    type Scores<'m>
+        = CutScores<'m, T>
+    where
+        Self: 'm;
+
+    fn scores<'m>(&'m self, memory: Memory<'m, T>) -> Self::Scores<'m> {
+        CutScores::new(*self, Tally::carve(memory))
+    }
+
+    fn budget(&self, effort: Effort) -> Budget {
+        let k = self.clusters.min(1000);
+        let pass = self.graph.values.len() + 8 * self.graph.rows;
+        let affordable =
+            |allowance: usize, least, most| (allowance / pass).clamp(least, most) as u32;
+        let (rounds, tries) = effort.pick(
+            (1, 0),
+            (1, affordable(8_000_000, 8, 20 + 8 * k)),
+            (8, affordable(80_000_000, 40, 40 + 40 * k)),
+        );
+        Budget { rounds, tries }
+    }
+}

@@ -1,0 +1,128 @@
+//! Moves of single nodes. Scoring one costs its degree, however many clusters there are.
+
+use core::ops::Range;
+
+use super::{Cut, Tally, term};
+use crate::geometry::{Partition, UNASSIGNED};
+use crate::linalg::Backend;
+use crate::numbers::Real;
+use crate::solver::refine::{Proposal, Scores};
+
+/// The move scores of a [`Cut`]. A node's products are its *links*, the weights of its edges to each
+/// cluster. Only those of its own cluster and of its candidates are written.
+pub struct CutScores<'a, T> {
+    cut: Cut<'a, T>,
+    tally: Tally<'a, T>,
+    is_stale: bool,
+}
+
+impl<'a, T: Real> CutScores<'a, T> {
+    pub(super) fn new(cut: Cut<'a, T>, tally: Tally<'a, T>) -> Self {
+        Self {
+            cut,
+            tally,
+            is_stale: false,
+        }
+    }
+
+    /// Visits the clusters that the node might move to, some perhaps twice: all of them if they
+    /// are few, and else its neighbours' and the refuges.
+    #[inline]
+    fn for_candidates(&self, labels: &[u32], node: usize, mut visit: impl FnMut(usize)) {
+        let (k, own) = (self.tally.costs.len(), labels[node] as usize);
+        let mut visit = |cluster: usize| {
+            if cluster != own {
+                visit(cluster);
+            }
+        };
+        if k <= 8.max(self.cut.graph.span(node).len()) {
+            return (0..k).for_each(visit);
+        }
+        let entries = self.cut.graph.row(node).entries();
+        entries.for_each(|(other, _)| visit(labels[other] as usize));
+        let refuges = &*self.tally.refuges;
+        visit(refuges[usize::from(refuges[0] as usize == own)] as usize);
+    }
+}
+
+impl<T: Real> Scores<T> for CutScores<'_, T> {
+    fn work(&self) -> usize {
+        self.cut.graph.work(1)
+    }
+
+    fn products(
+        &self,
+        _: &dyn Backend<T>,
+        x: &Partition<'_, T>,
+        rows: Range<usize>,
+        out: &mut [T],
+    ) {
+        for (node, links) in rows.zip(out.chunks_exact_mut(x.sizes.len())) {
+            self.for_candidates(x.labels, node, |cluster| links[cluster] = T::ZERO);
+            let (own, mut inside) = (x.labels[node], T::ZERO);
+            for (other, weight) in self.cut.edges(node) {
+                match x.labels[other] {
+                    label if label == own => inside += weight,
+                    label => links[label as usize] += weight,
+                }
+            }
+            links[own as usize] = inside;
+        }
+    }
+
+    #[inline]
+    fn propose(&self, x: &Partition<'_, T>, node: usize, links: &[T]) -> Proposal<T> {
+        let (own, tally) = (x.labels[node] as usize, &self.tally);
+        let (cost, mass) = (tally.node_costs[node], tally.node_masses[node]);
+        // Each change of a term is written so that the term itself cancels exactly.
+        let share = |cluster: usize| mass * term(tally.costs[cluster], tally.masses[cluster]);
+        let surplus = |cluster: usize| cost - T::of(2.0) * links[cluster] - share(cluster);
+        let (mut target, mut rise) = (UNASSIGNED, T::INFINITY);
+        self.for_candidates(x.labels, node, |cluster| {
+            let there = surplus(cluster).over(tally.masses[cluster] + mass);
+            if there < rise {
+                (target, rise) = (cluster as u32, there);
+            }
+        });
+        let rest = tally.masses[own] - mass;
+        let can_leave = x.sizes[own] > 1 && rest > T::of(64.0) * T::EPSILON * mass;
+        let is_allowed = can_leave && mass > T::ZERO && target != UNASSIGNED;
+        let (gain, stake) = if is_allowed {
+            let host = target as usize;
+            let here = (cost + share(own)) / rest * (tally.masses[own] / rest);
+            let there = (cost + share(host)) / (tally.masses[host] + mass);
+            (surplus(own) / rest - rise, here + there)
+        } else {
+            (-T::ONE, T::ONE)
+        };
+        Proposal {
+            target,
+            weight: T::ONE,
+            gain,
+            is_allowed,
+            regain: T::ZERO,
+            stake,
+            misfit: T::ONE,
+        }
+    }
+
+    fn transfer(&mut self, x: &mut Partition<'_, T>, node: usize, links: &[T], to: &Proposal<T>) {
+        let (own, host, tally) = (x.labels[node] as usize, to.target as usize, &mut self.tally);
+        let (cost, mass) = (tally.node_costs[node], tally.node_masses[node]);
+        for (cluster, sign) in [(own, -T::ONE), (host, T::ONE)] {
+            tally.costs[cluster] += sign * (cost - T::of(2.0) * links[cluster]);
+            tally.masses[cluster] += sign * mass;
+            // What is left after a large cancellation is mostly rounding error.
+            let small = T::of(0.01);
+            self.is_stale |=
+                tally.costs[cluster] < small * cost || tally.masses[cluster] < small * mass;
+        }
+        x.labels[node] = to.target;
+        x.sizes[own] -= 1;
+        x.sizes[host] += 1;
+    }
+
+    fn is_stale(&self) -> bool {
+        self.is_stale
+    }
+}
