@@ -257,19 +257,7 @@ impl<T: Real, C: Target<T>> Scores<T> for LinearScores<'_, T, C> {
     }
 }
 
-/// Cell by cell, for a matrix that is itself a target or is small enough to copy.
 impl<T: Real> Matrix<'_, T> {
-    /// One scaled entry.
-    #[inline]
-    pub(super) fn entry(&self, row: usize, column: usize) -> T {
-        let span = self.span(row);
-        let place = match self.pattern {
-            Some(pattern) => pattern.indices[span.clone()].binary_search(&(column as u32)),
-            None => Ok(column),
-        };
-        place.map_or(T::ZERO, |at| self.values[span.start + at] * self.scale)
-    }
-
     /// One scaled row, in full.
     #[inline(always)]
     pub(super) fn write_row(&self, row: usize, out: &mut [T]) {

@@ -208,8 +208,7 @@ impl<'a, T: Real> Pass<'a, T> {
             if factor > T::ZERO {
                 gains.add(T::of(0.25) / factor);
             } else {
-                losses
-                    .add(largest((0..c.rows).map(|row| c.entry(row, column) - self.price(row))).1);
+                losses.add(largest((0..c.rows).map(|row| c.cell(row, column) - self.price(row))).1);
             }
         }
         let (gains, losses) = (gains.value(), losses.value());

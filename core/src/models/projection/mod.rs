@@ -3,6 +3,7 @@
 mod bound;
 mod relaxation;
 mod search;
+mod smooth;
 
 use core::ops::Range;
 
@@ -54,12 +55,12 @@ impl<'a, T: Real> Projection<'a, T> {
         let x = &mut run.current;
         for (row, (weight, &label)) in x.weights.iter_mut().zip(&*x.labels).enumerate() {
             if (label as usize) < self.target.columns {
-                *weight = self.target.entry(row, label as usize);
+                *weight = self.target.cell(row, label as usize);
             }
         }
         fit_weights(x);
         let (mut shares, _) = open(run.memory.lend());
-        -shares.measure(x, |row, cluster| self.target.entry(row, cluster))
+        -shares.measure(x, |row, cluster| self.target.cell(row, cluster))
     }
 }
 
@@ -112,7 +113,7 @@ impl<T: Real> Model for Projection<'_, T> {
             (x.labels, x.weights),
             x.totals[0],
             T::ZERO,
-            |row| -target.entry(row, x.labels[row] as usize),
+            |row| -target.cell(row, x.labels[row] as usize),
             |row| -largest(target.row(row).entries().map(|(_, entry)| entry)).1,
         );
         Some(found.scaled(T::ONE / target.scale).scaled(T::of(2.0)))

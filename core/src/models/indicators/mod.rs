@@ -1,0 +1,203 @@
+//! The K-indicators model (1.5).
+
+mod rotation;
+mod stages;
+
+use core::ops::Range;
+
+use super::linear::{LinearScores, Shares, Target, squared_distance};
+use crate::geometry::Stationarity;
+use crate::linalg::{Backend, largest, orthonormalise, polar_factor};
+use crate::numbers::{Error, Extent, Layout, Matrix, Memory, Real, Shape, Sum};
+use crate::solver::refine::{Budget, Movable, Refinement};
+use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
+pub(crate) use rotation::RotationSearch;
+use stages::AlternatingPolish;
+
+/// Clusters the rows of an n × k embedding U by minimising ‖UY − X‖² over orthogonal Y as well.
+///
+/// U should have orthonormal columns, such as eigenvectors. Every row that is not zero gets a
+/// label, even where its weight is 0. `columns` in [`workspace_size`](crate::workspace_size) is k.
+///
+/// ```
+/// use orthant_core::{Auto, Indicators, Matrix, Settings, Solver, State, Workspace, WorkspaceSize, workspace_size};
+///
+/// const SIZE: WorkspaceSize = workspace_size::<Indicators<f32>, Auto>(4, 2, 2);
+/// let (mut floats, mut indices) = ([0.0; SIZE.floats], [0; SIZE.indices]);
+/// let mut state = State::new();
+///
+/// let embedding = [0.5_f32, 0.5, 0.5, 0.5, 0.5, -0.5, 0.5, -0.5];
+/// let model = Indicators::new(Matrix::dense(&embedding, 4, 2)?)?;
+/// let workspace = Workspace::new(&mut floats, &mut indices);
+/// let mut solver = Solver::new(model, Auto, &Settings::new(), &mut state, workspace)?;
+/// while solver.step().is_running() {}
+///
+/// assert_eq!(solver.answer().labels, [0, 0, 1, 1]);
+/// # Ok::<(), orthant_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Indicators<'a, T> {
+    embedding: Matrix<'a, T>,
+}
+
+const ROTATION: [Extent; 1] = [Extent::K_K];
+const POLAR: [Extent; 2] = [Extent::K_K; 2];
+
+impl<'a, T: Real> Indicators<'a, T> {
+    /// The model for U, which needs at least as many nonzero rows as columns.
+    pub fn new(embedding: Matrix<'a, T>) -> Result<Self, Error> {
+        let k = embedding.columns;
+        Error::check_clusters(k, embedding.rows)?;
+        match (0..embedding.rows)
+            .filter(|&row| !embedding.is_zero_row(row))
+            .take(k)
+            .count()
+        {
+            0 => Err(Error::AllZero),
+            usable if usable < k => Err(Error::RankDeficient),
+            _ => Ok(Self { embedding }),
+        }
+    }
+
+    /// Writes a basis of the `k` columns of `a`, whose entries are of moderate size. It is
+    /// orthonormal after a second call. `square` is k × k scratch.
+    #[doc(hidden)]
+    pub fn orthonormalise(
+        backend: &dyn Backend<T>,
+        a: &[T],
+        k: usize,
+        [square, out]: [&mut [T]; 2],
+    ) -> Result<(), Error> {
+        let weakest = orthonormalise(backend, a, k, square, out);
+        match weakest > T::of(400.0) * T::count(k) * T::EPSILON {
+            true => Ok(()),
+            false => Err(Error::RankDeficient),
+        }
+    }
+
+    /// Entry (row, cluster) of UY.
+    fn entry(&self, rotation: &[T], row: usize, cluster: usize) -> T {
+        let u = &self.embedding;
+        u.row(row).dot(rotation, u.part_layout(u.columns), cluster)
+    }
+}
+
+/// The shares, and the columns of Y in the order of `Matrix::part_layout`.
+fn open<T: Real>(mut memory: Memory<'_, T>) -> (Shares<'_, T>, &mut [T]) {
+    let shares = Shares::carve(&mut memory);
+    let [rotation] = memory.floats(&ROTATION);
+    (shares, rotation)
+}
+
+impl<T: Real> Method<Indicators<'_, T>> for Auto {
+    type Plan = (RotationSearch, Skip, Refinement<T, AlternatingPolish<T>>);
+}
+
+/// The value is −⟨UY, X⟩ at the best Y, and the magnitude ‖U‖, both for the scaled U.
+impl<T: Real> Model for Indicators<'_, T> {
+    type Float = T;
+    const MEMORY: Layout = Layout::All(&[Shares::<T>::LAYOUT, Layout::Floats(&ROTATION)]);
+    const SCRATCH: Layout = Layout::Floats(&POLAR);
+    const LABELS_EVERY_ROW: bool = true;
+
+    fn shape(&self) -> Shape {
+        Shape {
+            rows: self.embedding.rows,
+            columns: self.embedding.columns,
+            clusters: self.embedding.columns,
+        }
+    }
+
+    fn is_blank(&self, row: usize) -> bool {
+        self.embedding.is_zero_row(row)
+    }
+
+    fn prepare(&mut self, run: &mut Run<'_, T>) -> T {
+        Sum::of((0..run.shape.rows).map(|row| self.embedding.row(row).squared_norm())).sqrt()
+    }
+
+    fn value(&mut self, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> T {
+        let (x, k) = (&mut run.current, run.shape.clusters);
+        x.normalise();
+        let (mut shares, rotation) = open(run.memory.lend());
+        self.embedding
+            .sum_by_label(run.backend, x.labels, x.weights, k, rotation);
+        polar_factor(run.backend, rotation, k, scratch.floats(&POLAR));
+        let total = shares.measure(x, |row, cluster| self.entry(rotation, row, cluster));
+        run.count_evaluation();
+        -total
+    }
+
+    fn report(&self, value: T, norm: T) -> T {
+        squared_distance(value, norm, self.embedding.scale, self.embedding.columns)
+    }
+
+    fn certify(&mut self, run: &mut Run<'_, T>, _: Memory<'_, T>) -> Option<Stationarity<T>> {
+        let (x, k, (_, rotation)) = (
+            &mut run.current,
+            run.shape.clusters,
+            open(run.memory.lend()),
+        );
+        // Rows of weight 0 get their nearest cluster on the way.
+        let lowest = |row: usize| {
+            if self.is_blank(row) {
+                return T::ZERO;
+            }
+            let (nearest, entry) =
+                largest((0..k).map(|cluster| self.entry(rotation, row, cluster)));
+            run.best_labels[row] = nearest as u32;
+            -entry
+        };
+        let own = |row: usize| -self.entry(rotation, row, x.labels[row] as usize);
+        let found = Stationarity::measure((x.labels, x.weights), x.totals[0], T::ZERO, own, lowest);
+        Some(
+            found
+                .scaled(T::ONE / self.embedding.scale)
+                .scaled(T::of(2.0)),
+        )
+    }
+}
+
+/// C = UY.
+pub struct Rotated<'a, T> {
+    embedding: Matrix<'a, T>,
+    rotation: &'a [T],
+}
+
+impl<T: Real> Target<T> for Rotated<'_, T> {
+    fn work(&self) -> usize {
+        self.embedding.work(self.embedding.columns)
+    }
+
+    fn write_rows(&self, backend: &dyn Backend<T>, rows: Range<usize>, out: &mut [T]) {
+        let u = &self.embedding;
+        u.rows_times(backend, rows, self.rotation, u.columns, out);
+    }
+}
+
+impl<T: Real> Movable for Indicators<'_, T> {
+    type Scores<'m>
+        = LinearScores<'m, T, Rotated<'m, T>>
+    where
+        Self: 'm;
+
+    fn scores<'m>(&'m self, memory: Memory<'m, T>) -> Self::Scores<'m> {
+        let ((shares, rotation), embedding) = (open(memory), self.embedding);
+        LinearScores::new(
+            Rotated {
+                embedding,
+                rotation,
+            },
+            shares,
+            true,
+        )
+    }
+
+    fn budget(&self, effort: Effort) -> Budget {
+        // A try needs new rotations, and so costs a good part of a solve. Small problems afford it.
+        let work = self.embedding.work(self.embedding.columns);
+        let affordable = (2_000_000 / work.saturating_add(20_000)).min(20) as u32;
+        let (rounds, tries) = effort.pick((1, 0), (1, affordable), (12, 8 + 2 * affordable));
+        Budget { rounds, tries }
+    }
+}
