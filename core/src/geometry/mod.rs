@@ -19,6 +19,7 @@ pub(crate) mod oblique;
 mod partition;
 mod penalty;
 mod stationarity;
+pub(crate) mod tangent;
 
 pub use feasible::{feasibility, round, stationarity};
 pub use oblique::{oblique_stationarity, project_oblique, riemannian_gradient};

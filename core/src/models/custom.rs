@@ -99,8 +99,15 @@ impl<T: Real, O: Objective<T>> Model for Custom<T, O> {
         unmeasured()
     }
 
-    fn value(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> T {
-        value(&mut self.objective, run, scratch)
+    fn value(&mut self, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> T {
+        let [x, gradient] = scratch.floats(&FLOATS);
+        if run.ledger.magnitude == unmeasured() {
+            RandomStart::draw(&mut run.ledger.random, x, run.shape.clusters);
+            evaluate(&mut self.objective, x, gradient);
+            measure_magnitude(run, x, gradient);
+        }
+        expand_current(run, x);
+        evaluate(&mut self.objective, x, gradient)
     }
 
     fn certify(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> Option<Stationarity<T>> {
@@ -128,7 +135,7 @@ impl<T: Real, O: Objective<T>> Smooth for Custom<T, O> {
         gradient: &mut [T],
         _: Memory<'_, T>,
     ) -> T {
-        evaluate_scaled(&mut self.objective, run, x, gradient)
+        evaluate_scaled(&mut self.objective, run.ledger.magnitude, x, gradient)
     }
 
     fn hessian_product(
@@ -148,7 +155,7 @@ impl<T: Real, O: Objective<T>> Smooth for Custom<T, O> {
 
 // What follows is shared with the two-block model.
 
-const FLOATS: [Extent; 2] = [Extent::N_K; 2];
+pub(super) const FLOATS: [Extent; 2] = [Extent::N_K; 2];
 pub(super) const SCRATCH: Layout = Layout::Floats(&FLOATS);
 
 pub(super) fn checked_shape(rows: usize, columns: usize, clusters: usize) -> Result<Shape, Error> {
@@ -163,51 +170,44 @@ pub(super) fn checked_shape(rows: usize, columns: usize, clusters: usize) -> Res
     })
 }
 
-/// The magnitude until the first [`value`], which has the scratch to measure it.
+/// The magnitude until the first `value`, which has the scratch to measure it.
 pub(super) fn unmeasured<T: Real>() -> T {
     T::ZERO
 }
 
-/// f at `run.current`. It leaves the gradient in the scratch, for [`certify`].
-pub(super) fn value<T: Real>(
-    objective: &mut impl Objective<T>,
-    run: &mut Run<'_, T>,
-    mut scratch: Memory<'_, T>,
-) -> T {
-    let [x, gradient] = scratch.floats(&FLOATS);
-    if run.ledger.magnitude == unmeasured() {
-        run.ledger.magnitude = magnitude(objective, run, x, gradient);
-    }
+/// Makes `x` the normalised `run.current`, which is about to be evaluated.
+pub(super) fn expand_current<T: Real>(run: &mut Run<'_, T>, x: &mut [T]) {
     run.current.normalise();
     run.current.expand(x);
     run.count_evaluation();
+}
+
+pub(super) fn evaluate<T: Real>(
+    objective: &mut impl Objective<T>,
+    x: &[T],
+    gradient: &mut [T],
+) -> T {
     gradient.fill(T::ZERO);
     objective.evaluate(x, gradient)
 }
 
-/// The power of two near which σ makes the penalty as steep as f is at a random point.
-fn magnitude<T: Real>(
-    objective: &mut impl Objective<T>,
-    run: &mut Run<'_, T>,
-    x: &mut [T],
-    gradient: &mut [T],
-) -> T {
+/// Given the gradient at a random point, sets the magnitude to the power of two near which σ makes
+/// the penalty as steep as f.
+pub(super) fn measure_magnitude<T: Real>(run: &mut Run<'_, T>, x: &[T], gradient: &mut [T]) {
     let k = run.shape.clusters;
-    RandomStart::draw(&mut run.ledger.random, x, k);
     run.count_evaluation();
-    gradient.fill(T::ZERO);
-    objective.evaluate(x, gradient);
     let unit = largest_magnitude(gradient).unit_scale();
     scale(unit, gradient);
     let whole = dot(gradient, gradient);
     remove_radial_parts(x, k, 0, gradient, run.current.totals[0]);
     let along_spheres = dot(gradient, gradient).max(T::ROOT_EPSILON * whole);
-    match (along_spheres * T::count(k)).sqrt() {
+    run.ledger.magnitude = match (along_spheres * T::count(k)).sqrt() {
         slope if slope.is_finite() => T::ONE / (slope / unit).unit_scale(),
         _ => T::ONE,
-    }
+    };
 }
 
+/// Reads the gradient that `value` has left in the scratch.
 pub(super) fn certify<T: Real>(
     run: &mut Run<'_, T>,
     mut scratch: Memory<'_, T>,
@@ -232,13 +232,12 @@ pub(super) fn certify<T: Real>(
 /// f and its gradient in the path's unit.
 pub(super) fn evaluate_scaled<T: Real>(
     objective: &mut impl Objective<T>,
-    run: &Run<'_, T>,
+    magnitude: T,
     x: &[T],
     gradient: &mut [T],
 ) -> T {
-    let unit = T::ONE / run.ledger.magnitude;
-    gradient.fill(T::ZERO);
-    let value = objective.evaluate(x, gradient);
+    let unit = T::ONE / magnitude;
+    let value = evaluate(objective, x, gradient);
     scale(unit, gradient);
     value * unit
 }

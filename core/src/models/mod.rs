@@ -3,6 +3,7 @@
 mod abundances;
 mod assignment;
 mod custom;
+mod gradient_check;
 mod graph;
 mod indicators;
 mod kl;
@@ -20,7 +21,8 @@ mod two_block;
 
 pub use abundances::*;
 pub use assignment::*;
-pub use custom::*;
+pub use custom::{Custom, Objective};
+pub use gradient_check::{Discrepancy, GradientCheck, check_gradient};
 pub use graph::{Cut, MovesAlone};
 pub use indicators::Indicators;
 pub(crate) use indicators::RotationSearch;
@@ -28,8 +30,7 @@ pub use kl::*;
 pub use kmeans::*;
 pub use nearest_part::{nearest_part, write_parts};
 pub use onmf::Onmf;
-pub use onmf_smooth::*;
 pub use pca::Pca;
 pub use projection::Projection;
 pub use trace::Trace;
-pub use two_block::*;
+pub use two_block::{TwoBlock, TwoBlockObjective};

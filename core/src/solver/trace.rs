@@ -3,6 +3,7 @@
 use heapless::HistoryBuf;
 
 use super::Phase;
+use crate::numbers::Real;
 
 /// Where a solve stands after a step. [`Solver::iteration`](super::Solver::iteration) gives it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +33,19 @@ pub struct PathPoint<T> {
     pub violation: Option<T>,
     /// The left side of (4.1) at the iterate, if the inner solver measures it.
     pub residual: Option<T>,
+}
+
+impl<T: Real> PathPoint<T> {
+    /// The same numbers as `f64`.
+    #[doc(hidden)]
+    pub fn widened(self) -> PathPoint<f64> {
+        PathPoint {
+            outer_steps: self.outer_steps,
+            sigma: self.sigma.to_f64(),
+            violation: self.violation.map(T::to_f64),
+            residual: self.residual.map(T::to_f64),
+        }
+    }
 }
 
 /// The last `CAPACITY` iterations of a solve, in a fixed array.

@@ -42,6 +42,7 @@ pub struct Fit {
     pub(crate) status: Status,
     pub(crate) stationarity: Option<f64>,
     pub(crate) is_stationary: Option<bool>,
+    pub(crate) is_weakly_stationary: Option<bool>,
     pub(crate) evaluations: u64,
     pub(crate) backend: Backend,
     pub(crate) parts: Option<Matrix>,
@@ -109,6 +110,11 @@ impl Fit {
     /// Whether both first-order conditions hold. If not, X is at most weakly stationary.
     pub fn is_stationary(&self) -> Option<bool> {
         self.is_stationary
+    }
+
+    /// Whether the first condition, (2.7a), holds: no change of the positive weights helps.
+    pub fn is_weakly_stationary(&self) -> Option<bool> {
+        self.is_weakly_stationary
     }
 
     /// The evaluations of the objective, its gradient or its Hessian product.

@@ -1,9 +1,10 @@
 //! The paper's methods, chosen at run time.
 
+use orthant_core::geometry::Penalty;
 use orthant_core::{Gradient, Lagrangian, Newton, Onmf, Paper, Real, Settings, Smooth};
 
-use super::{Method, Operand, Origin, Precision, Session, Solution};
-use crate::Result;
+use super::{Method, Operand, Options, Origin, Precision, Session, Solution};
+use crate::{Error, Result};
 
 /// Solves `model` by the method in the session's options. A model has its own route for
 /// `Method::Auto`, which here means gradient steps.
@@ -19,6 +20,26 @@ pub(crate) fn solve_smooth<T: Real, M: Smooth<Float = T>>(
         Method::Lagrangian => session.solve(model, Lagrangian, &settings, origin),
         Method::Auto | Method::Gradient => session.solve(model, Gradient, &settings, origin),
     }
+}
+
+/// The entries of the options' V, in the precision of one solve.
+pub(super) fn penalty_entries<T: Real>(options: &Options) -> Vec<T> {
+    let entries = options.penalty_matrix.iter().flat_map(|v| v.to_vec());
+    entries.map(T::of).collect()
+}
+
+/// The options' penalty, over its [`penalty_entries`].
+pub(super) fn penalty<'a, T: Real>(options: &Options, entries: &'a [T]) -> Result<Penalty<'a, T>> {
+    let mut penalty = Penalty::new();
+    if let Some(v) = &options.penalty_matrix {
+        let v = orthant_core::Matrix::dense(entries, v.rows(), v.columns());
+        let too_large = |_| Error::input("V must be of Frobenius norm 1; divide it by its norm");
+        penalty = penalty.with_matrix(v.map_err(too_large)?)?;
+    }
+    if let Some([p, q, epsilon]) = options.penalty_powers {
+        penalty = penalty.with_powers(T::of(p), T::of(q), T::of(epsilon))?;
+    }
+    Ok(penalty)
 }
 
 /// Orthogonal NMF by one of the paper's methods, in the precision of the session's options.

@@ -25,11 +25,11 @@ pub use cluster::*;
 pub use fit::{Fit, Status};
 pub use graph::*;
 pub use indicators::*;
-pub(crate) use methods::*;
-pub use minimize::*;
+pub(crate) use methods::{solve_onmf, solve_smooth};
+pub use minimize::Minimize;
 pub(crate) use operand::Operand;
 pub use options::{Method, Options, Precision, Progress, Start};
-pub use orthant_core::{Effort, Phase};
+pub use orthant_core::{Discrepancy, Effort, GradientCheck, InnerTest, PathPoint, Phase};
 pub use pca::*;
 pub use project::*;
 #[cfg(feature = "cli")]

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
-use orthant_core::{Effort, Phase, Real, Settings};
+use orthant_core::{Effort, PathPoint, Phase, Real, Settings};
 
 use crate::{Backend, Matrix};
 
@@ -65,6 +65,7 @@ pub struct Progress {
     pub(super) phase: Phase,
     pub(super) steps: u64,
     pub(super) objective: f64,
+    pub(super) path: Option<PathPoint<f64>>,
 }
 
 impl Progress {
@@ -82,6 +83,11 @@ impl Progress {
     pub fn objective(&self) -> f64 {
         self.objective
     }
+
+    /// The state of Algorithm 2, while the solve follows a penalty path.
+    pub fn path(&self) -> Option<PathPoint<f64>> {
+        self.path
+    }
 }
 
 pub(super) type Observer = Arc<dyn Fn(&Progress) -> ControlFlow<()> + Send + Sync>;
@@ -97,6 +103,8 @@ pub struct Options {
     pub(crate) start: Option<Start>,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) max_memory: Option<u64>,
+    pub(super) penalty_matrix: Option<Matrix>,
+    pub(super) penalty_powers: Option<[f64; 3]>,
     pub(super) observer: Option<Observer>,
 }
 
@@ -151,6 +159,19 @@ macro_rules! option_setters {
             max_outer_steps(steps: u32) => settings.max_outer_steps = Some(steps);
             /// Where a method has both, Newton steps replace gradient steps once ‖XV‖² − 1 is at most this.
             newton_below(zeta: f64) => settings.newton_below = Some(zeta);
+            /// The test that ends a subproblem, for gradient and Newton steps.
+            inner_test(test: $crate::InnerTest) => settings.inner_test = test;
+            /// The most gradient or Newton steps on one subproblem.
+            max_inner_steps(steps: u32) => settings.max_inner_steps = Some(steps);
+            /// Whether a subproblem starts from a feasible point if that is lower, as Algorithm 2 is
+            /// published. It applies to gradient and Newton steps, and is off by default.
+            falls_back(falls_back: bool) => settings.falls_back = falls_back;
+            /// V of the penalty (1.9): k rows, Frobenius norm 1, and VVᵀ positive. A method that
+            /// needs the default V = e/√k refuses it.
+            penalty_matrix(v: $crate::Matrix) => penalty_matrix = Some(v);
+            /// `[p, q, ε]` of the penalty (1.9). A method that needs the default `[1, 2, 0]` refuses
+            /// others.
+            penalty_powers(powers: [f64; 3]) => penalty_powers = Some(powers);
         }
     };
     ($($(#[$doc:meta])* $name:ident($argument:ident: $kind:ty) => $($field:ident).+ = $value:expr;)+) => {

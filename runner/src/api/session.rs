@@ -3,8 +3,11 @@
 use std::time::Instant;
 
 use orthant_core::geometry::UNASSIGNED;
-use orthant_core::{Model, Phase, Real, Settings, Solver, State, Workspace, WorkspaceSize};
+use orthant_core::{
+    Model, PathPoint, Phase, Real, Settings, Solver, State, Workspace, WorkspaceSize,
+};
 
+use super::methods::{penalty, penalty_entries};
 use super::{Fit, Options, Progress, Start, Status};
 use crate::backend::Machine;
 use crate::data::{available_memory, format_bytes};
@@ -20,8 +23,8 @@ pub(crate) struct Solution {
     pub(crate) weights: Vec<f64>,
     pub(crate) objective: f64,
     pub(crate) status: Status,
-    /// The residual of (2.7), and whether it counts as stationary.
-    pub(crate) stationarity: Option<(f64, bool)>,
+    /// The residual of (2.7), and whether it counts as stationary and as weakly stationary.
+    pub(crate) stationarity: Option<(f64, bool, bool)>,
 }
 
 /// Where one core solve starts.
@@ -128,8 +131,10 @@ impl<'a> Session<'a> {
         self.check_memory(size.bytes::<T>() as u64)?;
         let (mut floats, mut indices) = (vec![T::ZERO; size.floats], vec![0; size.indices]);
         let (mut state, workspace) = (State::new(), Workspace::new(&mut floats, &mut indices));
+        let v = penalty_entries(self.options);
         let mut solver = Solver::new(model, method, settings, &mut state, workspace)?
-            .with_backend(&self.machine);
+            .with_backend(&self.machine)
+            .with_penalty(penalty(self.options, &v)?)?;
         match (origin, &self.options.start) {
             (Origin::Labels(labels, weights), _) => {
                 solver.start_from_labels(labels, weights.map(narrow).as_deref())?
@@ -150,6 +155,7 @@ impl<'a> Session<'a> {
             self.watch.note_step(
                 solver.phase(),
                 solver.answer().objective.to_f64() * self.unit,
+                solver.iteration().path.map(PathPoint::widened),
             );
             if !status.is_running() {
                 break;
@@ -170,9 +176,13 @@ impl<'a> Session<'a> {
                 orthant_core::Status::NonFinite => Status::NonFinite,
                 _ => self.watch.stopped.unwrap_or(Status::IterationLimit),
             },
-            stationarity: answer
-                .stationarity
-                .map(|found| (found.residual().to_f64() * self.unit, found.is_stationary())),
+            stationarity: answer.stationarity.map(|found| {
+                (
+                    found.residual().to_f64() * self.unit,
+                    found.is_stationary(),
+                    found.is_weakly_stationary(),
+                )
+            }),
         })
     }
 
@@ -194,10 +204,11 @@ impl<'a> Session<'a> {
             weights: solution.weights,
             objective: solution.objective,
             status: solution.status,
-            stationarity: solution.stationarity.map(|(residual, _)| residual),
+            stationarity: solution.stationarity.map(|(residual, ..)| residual),
             is_stationary: solution
                 .stationarity
-                .map(|(_, is_stationary)| is_stationary),
+                .map(|(_, is_stationary, _)| is_stationary),
+            is_weakly_stationary: solution.stationarity.map(|(.., is_weakly)| is_weakly),
             evaluations: self.evaluations,
             backend: self.machine.name(),
             parts: None,
@@ -209,7 +220,7 @@ impl<'a> Session<'a> {
 }
 
 impl Watch<'_> {
-    fn note_step(&mut self, phase: Phase, objective: f64) {
+    fn note_step(&mut self, phase: Phase, objective: f64, path: Option<PathPoint<f64>>) {
         self.steps += 1;
         let best = self.history.last().map_or(f64::INFINITY, |&(_, best)| best);
         if objective < best {
@@ -222,6 +233,7 @@ impl Watch<'_> {
             phase,
             steps: self.steps,
             objective: objective.min(best),
+            path,
         };
         if self
             .options

@@ -229,7 +229,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
     }
 
     /// Carves the workspace as [`HasLayout`] describes it. The last part is the scratch.
-    fn open(&mut self) -> (&mut M, &mut P, Run<'_, T>, Memory<'_, T>) {
+    pub(super) fn open(&mut self) -> (&mut M, &mut P, Run<'_, T>, Memory<'_, T>) {
         let Progress {
             shape,
             settings,

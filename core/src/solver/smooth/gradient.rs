@@ -19,6 +19,8 @@ const MAX_LENGTH: f64 = 1e10;
 pub(super) enum Outcome<T> {
     /// X moved this far.
     Moved(T),
+    /// X has stayed, and the next attempt will be more careful.
+    Rejected,
     /// No step lowers h by more than its rounding error.
     Stalled,
     /// Even the shortest step gives values that are not finite.

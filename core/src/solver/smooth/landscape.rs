@@ -142,7 +142,7 @@ impl<T: Real, M: Smooth<Float = T>> Landscape<'_, '_, M> {
         step.length.is_finite().then_some(step)
     }
 
-    fn objective(&mut self, x: &[T], gradient: &mut [T]) -> T {
+    pub(super) fn objective(&mut self, x: &[T], gradient: &mut [T]) -> T {
         self.run.count_evaluation();
         self.model
             .evaluate(self.run, x, gradient, self.scratch.lend())

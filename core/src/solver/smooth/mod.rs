@@ -1,10 +1,13 @@
 //! The paper's methods, for any model with a smooth objective.
 
+mod curvature;
 mod gradient;
 mod landscape;
 mod methods;
 mod model;
+mod newton;
 mod polish;
+mod semismooth;
 mod start;
 mod subproblems;
 

@@ -4,6 +4,8 @@ use core::marker::PhantomData;
 
 use super::gradient::{GradientSteps, Outcome};
 use super::landscape::{Landscape, Level, Point, Term};
+use super::newton::{Attempt, NewtonSteps, Tuning};
+use super::semismooth::Vectors;
 use super::{Gradient, Lagrangian, Newton, Paper, Smooth};
 use crate::geometry::oblique::project;
 use crate::numbers::{Layout, Memory, Real};
@@ -11,12 +13,17 @@ use crate::solver::path::{Inner, Schedule, Subproblem};
 use crate::solver::{InnerTest, Penalties, Run, Status};
 
 const MAX_INNER_STEPS: u32 = 100;
+/// The paper's ζ̄.
+const PUBLISHED_SWITCH: f64 = 5.0;
 /// The outer steps in which a dominant penalty may fail to lower the overlap.
 const MAX_STALLS: u32 = 3;
 
 /// How the methods differ.
 pub trait Variant: Copy + Default {
     const HAS_MULTIPLIER: bool = false;
+    const HAS_NEWTON: bool = false;
+    /// Whether Newton steps begin and adapt as in the paper's experiments.
+    const IS_PUBLISHED: bool = false;
 }
 
 impl Variant for Gradient {}
@@ -25,9 +32,14 @@ impl Variant for Lagrangian {
     const HAS_MULTIPLIER: bool = true;
 }
 
-impl Variant for Newton {}
+impl Variant for Newton {
+    const HAS_NEWTON: bool = true;
+}
 
-impl Variant for Paper {}
+impl Variant for Paper {
+    const HAS_NEWTON: bool = true;
+    const IS_PUBLISHED: bool = true;
+}
 
 /// The inner solver of the method `V`. That of `Paper` is the one of section 5.2: gradient steps
 /// far from the feasible set, and Newton steps near it.
@@ -43,12 +55,14 @@ pub struct Subproblems<T, V> {
     last_overlap: T,
     stalls: u32,
     gradient: GradientSteps<T>,
+    newton: NewtonSteps<T>,
+    takes_newton_steps: bool,
     variant: PhantomData<V>,
 }
 
 impl<T: Real, M: Smooth<Float = T>, V: Variant> Inner<M> for Subproblems<T, V> {
     const SCRATCH: Layout = Layout::Either(&[
-        Layout::All(&[Point::<T>::PAIR, M::SMOOTH_SCRATCH]),
+        Layout::All(&[Point::<T>::PAIR, Self::NEWTON_SCRATCH, M::SMOOTH_SCRATCH]),
         M::SCRATCH,
     ]);
     const PENALTIES: Penalties = match V::HAS_MULTIPLIER {
@@ -91,6 +105,11 @@ impl<T: Real, M: Smooth<Float = T>, V: Variant> Inner<M> for Subproblems<T, V> {
 }
 
 impl<T: Real, V: Variant> Subproblems<T, V> {
+    const NEWTON_SCRATCH: Layout = match V::HAS_NEWTON {
+        true => Vectors::<T>::LAYOUT,
+        false => Layout::NONE,
+    };
+
     fn iterate<M: Smooth<Float = T>>(
         &mut self,
         model: &mut M,
@@ -101,6 +120,7 @@ impl<T: Real, V: Variant> Subproblems<T, V> {
     ) -> Status {
         let mut scratch = scratch.lend();
         let mut points = Point::pair(x, &mut scratch);
+        let newton_scratch = scratch.part(&Self::NEWTON_SCRATCH);
         if self.level.is_none() {
             self.set_parameters(run, subproblem);
         }
@@ -114,12 +134,16 @@ impl<T: Real, V: Variant> Subproblems<T, V> {
         if self.level.is_none() {
             self.level = self.begin(&mut landscape, &mut points, subproblem.index);
         }
+        let outcome = self.descend(&mut landscape, &mut points, newton_scratch);
         let Some(level) = &mut self.level else {
             return Status::NonFinite;
         };
-        let outcome = self.gradient.step(&mut landscape, &mut points, level);
+        let Some(outcome) = outcome else {
+            return Status::Running;
+        };
         let length = match outcome {
             Outcome::Moved(length) => length,
+            Outcome::Rejected => T::INFINITY,
             Outcome::Stalled => T::ZERO,
             Outcome::NonFinite => return Status::NonFinite,
         };
@@ -139,6 +163,29 @@ impl<T: Real, V: Variant> Subproblems<T, V> {
             return Status::Converged;
         }
         Status::Running
+    }
+
+    /// Gives nothing while a Newton step is unfinished.
+    fn descend<M: Smooth<Float = T>>(
+        &mut self,
+        landscape: &mut Landscape<'_, '_, M>,
+        points: &mut [Point<'_, T>; 2],
+        mut scratch: Memory<'_, T>,
+    ) -> Option<Outcome<T>> {
+        let level = self.level.as_mut()?;
+        if V::HAS_NEWTON && self.takes_newton_steps {
+            let tuning = match V::IS_PUBLISHED {
+                true => Tuning::published(),
+                false => Tuning::adaptive(),
+            };
+            let vectors = &mut Vectors::carve(&mut scratch);
+            match self.newton.step(landscape, points, level, vectors, tuning) {
+                Attempt::Pending => return None,
+                Attempt::Finished(outcome) => return Some(outcome),
+                Attempt::Failed => self.gradient.begin(level),
+            }
+        }
+        Some(self.gradient.step(landscape, points, level))
     }
 
     /// For p < 1, ε shrinks by γ₁ = γ₂^(−1/p), which keeps σεᵖ constant.
@@ -186,6 +233,13 @@ impl<T: Real, V: Variant> Subproblems<T, V> {
                 level = lower;
             }
         }
+        let switch = if V::IS_PUBLISHED {
+            T::of(PUBLISHED_SWITCH)
+        } else {
+            T::INFINITY
+        };
+        self.takes_newton_steps =
+            level.overlap <= landscape.run.settings.newton_below.unwrap_or(switch);
         self.iterations = 0;
         self.gradient.begin(&level);
         Some(level)

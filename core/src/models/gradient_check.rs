@@ -1,0 +1,132 @@
+//! Checking a user's derivatives against differences.
+
+use super::Objective;
+use crate::geometry::oblique::check_matrix;
+use crate::linalg::largest_magnitude;
+use crate::numbers::{Error, Random, Real};
+
+/// The entry at which a derivative differs most from its estimate by differences.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Discrepancy<T> {
+    /// The entry's row.
+    pub row: usize,
+    /// The entry's column.
+    pub column: usize,
+    /// What the objective gave.
+    pub given: T,
+    /// What differences give.
+    pub estimated: T,
+    /// Their distance beyond rounding errors, as a share of the largest entry of either kind.
+    pub error: T,
+}
+
+/// What [`check_gradient`] found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct GradientCheck<T> {
+    /// The gradient against differences of values.
+    pub gradient: Discrepancy<T>,
+    /// A Hessian product against differences of gradients, if the objective has one.
+    pub hessian: Option<Discrepancy<T>>,
+}
+
+impl<T: Real> GradientCheck<T> {
+    /// Whether each error is at most the fourth root of the float's epsilon: 1e-4 in `f64`, and
+    /// 2% in `f32`.
+    pub fn passes(&self) -> bool {
+        let is_small = |found: Discrepancy<T>| found.error <= T::ROOT_EPSILON.sqrt();
+        is_small(self.gradient) && self.hessian.is_none_or(is_small)
+    }
+}
+
+/// Compares an objective's derivatives at `x`, a nonnegative matrix of `k` columns, with
+/// differences. It takes two evaluations an entry, all at nonnegative points, so use a small
+/// instance. `scratch` holds four times as many floats as `x`.
+///
+/// ```
+/// let mut forgets_a_factor = |x: &[f64], gradient: &mut [f64]| {
+///     gradient.copy_from_slice(&[2.0 * x[0], x[1]]);
+///     x[0] * x[0] + x[1] * x[1]
+/// };
+/// let check = orthant_core::check_gradient(&mut forgets_a_factor, &[0.6, 0.8], 1, &mut [0.0; 8])?;
+/// assert!(!check.passes());
+/// assert_eq!(check.gradient.row, 1);
+/// # Ok::<(), orthant_core::Error>(())
+/// ```
+pub fn check_gradient<T: Real>(
+    objective: &mut impl Objective<T>,
+    x: &[T],
+    k: usize,
+    scratch: &mut [T],
+) -> Result<GradientCheck<T>, Error> {
+    check_matrix(x, k)?;
+    if let Some(at) = x.iter().position(|&entry| entry < T::ZERO) {
+        let (row, column) = (at / k, at % k);
+        return Err(Error::Negative { row, column });
+    }
+    let floats = x.len().saturating_mul(4);
+    let too_short = Error::Workspace { floats, indices: 0 };
+    let mut arrays = scratch.chunks_exact_mut(x.len());
+    let mut next = || arrays.next().ok_or(too_short);
+    let (near, given, estimated, spare) = (next()?, next()?, next()?, next()?);
+    let mut evaluate =
+        |x: &[T], gradient: &mut [T]| super::custom::evaluate(objective, x, gradient);
+
+    // One-sided differences of second order, as X may lie on its bounds.
+    let reach = T::of(0.5) * T::EPSILON.powf(T::of(1.0 / 3.0)) / T::count(x.len() / k).sqrt();
+    let weights = [T::of(-1.5), T::of(2.0), T::of(-0.5)].map(|weight| weight / reach);
+    let noise = |size: T| T::of(8.0) * T::EPSILON * size.abs() / reach;
+
+    let value = evaluate(x, given);
+    near.copy_from_slice(x);
+    for (at, estimate) in estimated.iter_mut().enumerate() {
+        *estimate = T::ZERO;
+        for steps in [1, 2] {
+            near[at] = x[at] + reach * T::count(steps);
+            *estimate += weights[steps] * (evaluate(near, spare) - value);
+        }
+        near[at] = x[at];
+    }
+    let gradient = compare(given, estimated, k, noise(value));
+    let slope = largest_magnitude(given);
+
+    let direction = || {
+        let mut random = Random::new(0);
+        core::iter::repeat_with(move || random.uniform::<T>())
+    };
+    estimated.fill(T::ZERO);
+    for (steps, &weight) in weights.iter().enumerate() {
+        for ((near, &x), entry) in near.iter_mut().zip(x).zip(direction()) {
+            *near = x + reach * T::count(steps) * entry;
+        }
+        evaluate(near, spare);
+        crate::linalg::add_scaled(weight, spare, estimated);
+    }
+    near.iter_mut()
+        .zip(direction())
+        .for_each(|(near, entry)| *near = entry);
+    given.fill(T::ZERO);
+    let has_hessian = objective.hessian_product(x, near, given);
+    let hessian = has_hessian.then(|| compare(given, estimated, k, noise(slope)));
+    Ok(GradientCheck { gradient, hessian })
+}
+
+fn compare<T: Real>(given: &[T], estimated: &[T], k: usize, noise: T) -> Discrepancy<T> {
+    // `min` turns NaN into the worst distance.
+    let distances = given.iter().zip(estimated);
+    let distances =
+        distances.map(|(&given, &estimated)| (given - estimated).abs().min(T::INFINITY));
+    let (at, distance) = crate::linalg::largest(distances);
+    let size = largest_magnitude(given).max(largest_magnitude(estimated));
+    Discrepancy {
+        row: at / k,
+        column: at % k,
+        given: given[at],
+        estimated: estimated[at],
+        error: match distance.is_finite() {
+            true => (distance - noise).max(T::ZERO).over(size),
+            false => T::INFINITY,
+        },
+    }
+}
