@@ -1,0 +1,199 @@
+//! The clusters' means, and the distances of rows to them.
+//!
+//! ‖a‖² − 2⟨a, m⟩ + ‖m‖² is fast, but cancels far from the origin. Wherever it has lost half its
+//! digits, the distance is computed again from differences.
+
+use core::ops::Range;
+
+use crate::linalg::{Backend, PartLayout};
+use crate::numbers::{Extent, Layout, Matrix, Memory, Real};
+
+/// Up to this many dense columns, differences are faster than a matrix product.
+const NARROW: usize = 8;
+
+/// Means in the units of the scaled data. Mean j is `points[j]` × `shrinks[j]`.
+pub(super) struct Centres<'a, T> {
+    pub(super) data: Matrix<'a, T>,
+    pub(super) layout: PartLayout,
+    /// For dense data the means. For sparse data the sums, which a move changes in few places.
+    pub(super) points: &'a mut [T],
+    /// For dense data, what rounding took from `points`.
+    pub(super) tails: &'a mut [T],
+    pub(super) shrinks: &'a mut [T],
+    /// The squared lengths of `points`.
+    pub(super) norms: &'a mut [T],
+    /// For sparse data, what rounding took from `norms`.
+    pub(super) norm_tails: &'a mut [T],
+    pub(super) row_norms: &'a mut [T],
+}
+
+const FLOATS: [Extent; 6] = [
+    Extent::COLUMNS_K,
+    Extent::COLUMNS_K,
+    Extent::K,
+    Extent::K,
+    Extent::K,
+    Extent::N,
+];
+
+impl<'a, T: Real> Centres<'a, T> {
+    pub(super) const LAYOUT: Layout = Layout::Floats(&FLOATS);
+
+    pub(super) fn carve(data: Matrix<'a, T>, memory: &mut Memory<'a, T>) -> Self {
+        let count = memory.shape().clusters;
+        Self::carve_first(data, memory, count)
+    }
+
+    /// Uses the memory for only `count` means.
+    pub(super) fn carve_first(
+        data: Matrix<'a, T>,
+        memory: &mut Memory<'a, T>,
+        count: usize,
+    ) -> Self {
+        let [points, tails, shrinks, norms, norm_tails, row_norms] = memory.floats(&FLOATS);
+        let mut centres = Self {
+            data,
+            layout: data.part_layout(count),
+            points: &mut points[..count * data.columns],
+            tails: &mut tails[..count * data.columns],
+            shrinks: &mut shrinks[..count],
+            norms: &mut norms[..count],
+            norm_tails: &mut norm_tails[..count],
+            row_norms,
+        };
+        if centres.is_narrow() {
+            (centres.layout.between, centres.layout.within) = (1, count);
+        }
+        centres
+    }
+
+    #[inline]
+    pub(super) fn is_sparse(&self) -> bool {
+        self.data.pattern.is_some()
+    }
+
+    #[inline]
+    pub(super) fn is_narrow(&self) -> bool {
+        !self.is_sparse() && self.data.columns <= NARROW
+    }
+
+    #[inline]
+    pub(super) fn index(&self, cluster: usize, column: usize) -> usize {
+        cluster * self.layout.between + column * self.layout.within
+    }
+
+    #[inline]
+    pub(super) fn entry(&self, cluster: usize, column: usize) -> T {
+        self.points[self.index(cluster, column)] * self.shrinks[cluster]
+    }
+
+    pub(super) fn measure_rows(&mut self, backend: &dyn Backend<T>) {
+        let data = self.data;
+        let job = |rows: Range<usize>, out: &mut [T], _: &mut [T]| {
+            rows.zip(out)
+                .for_each(|(row, out)| *out = data.row(row).squared_norm());
+        };
+        backend.over_rows(data.rows, data.work(1), self.row_norms, &mut [], &job);
+    }
+
+    /// Computes the means of the rows that have a label. No cluster is empty.
+    pub(super) fn place(&mut self, backend: &dyn Backend<T>, labels: &[u32], sizes: &[u32]) {
+        if self.is_sparse() {
+            self.place_sparse(backend, labels, sizes);
+        } else {
+            self.place_dense(backend, labels, sizes);
+        }
+    }
+
+    /// Puts each mean on one row.
+    pub(super) fn place_on(&mut self, rows: &[usize]) {
+        self.points.fill(T::ZERO);
+        self.shrinks.fill(T::ONE);
+        self.norms.fill(T::ZERO);
+        self.norm_tails.fill(T::ZERO);
+        if !self.is_sparse() {
+            self.tails.fill(T::ZERO);
+        }
+        for (cluster, &row) in rows.iter().enumerate() {
+            self.shift(row, cluster, T::ONE, 1);
+        }
+    }
+
+    /// Adds (`sign` = 1) or removes (−1) a row, which leaves the cluster with `size` rows.
+    pub(super) fn shift(&mut self, row: usize, cluster: usize, sign: T, size: u32) {
+        let share = T::ONE / T::count(size as usize);
+        if self.is_sparse() {
+            self.shift_sparse(row, cluster, sign);
+            self.shrinks[cluster] = share;
+        } else {
+            self.shift_dense(row, cluster, sign * share);
+        }
+    }
+
+    /// The squared distance of a row to one mean, with no cancellation.
+    #[inline]
+    pub(super) fn distance(&self, row: usize, cluster: usize) -> T {
+        if self.is_sparse() {
+            self.sparse_distance(row, cluster)
+        } else {
+            self.dense_distance(row, cluster)
+        }
+    }
+
+    /// The squared distances of some rows to every mean, to within [`Self::slack`], on this thread.
+    #[inline]
+    pub(super) fn distances(&self, backend: &dyn Backend<T>, rows: Range<usize>, out: &mut [T]) {
+        if self.is_narrow() {
+            return self.narrow_distances(rows, out);
+        }
+        let count = self.norms.len();
+        self.data
+            .rows_times(backend, rows.clone(), self.points, count, out);
+        for (row, out) in rows.zip(out.chunks_exact_mut(count)) {
+            let (length, mut is_sound) = (self.row_norms[row], true);
+            let floor = T::ROOT_EPSILON * length;
+            for ((out, &norm), &shrink) in out.iter_mut().zip(&*self.norms).zip(&*self.shrinks) {
+                *out = length + shrink * (shrink * norm - (*out + *out));
+                is_sound &= *out >= floor;
+            }
+            if !is_sound {
+                for (cluster, out) in out.iter_mut().enumerate().filter(|(_, out)| **out < floor) {
+                    *out = self.distance(row, cluster);
+                }
+            }
+        }
+    }
+
+    /// The error of [`Self::distances`], beside that which is relative to the distance.
+    #[inline]
+    pub(super) fn slack(&self, row: usize) -> T {
+        if self.is_narrow() {
+            return T::ZERO;
+        }
+        T::of(32.0) * T::EPSILON * self.row_norms[row]
+    }
+
+    /// The mean squared distance of a row's centre from the centre of all rows.
+    pub(super) fn scatter_between(&self, sizes: &[u32]) -> T {
+        let mut total = T::ZERO;
+        let inverse_rows = T::ONE / T::count(self.data.rows);
+        for column in 0..self.data.columns {
+            let (origin, mut sum, mut squares) = (self.entry(0, column), T::ZERO, T::ZERO);
+            for (cluster, &size) in sizes.iter().enumerate() {
+                let offset = self.entry(cluster, column) - origin;
+                let weighted = T::count(size as usize) * inverse_rows * offset;
+                (sum, squares) = (sum + weighted, squares + weighted * offset);
+            }
+            total += squares - sum.squared();
+        }
+        total.max(T::ZERO)
+    }
+}
+
+/// The rounded sum, and exactly what the rounding took (Knuth's two-sum).
+#[inline(always)]
+pub(super) fn split_sum<T: Real>(a: T, b: T) -> (T, T) {
+    let sum = a + b;
+    let from_b = sum - a;
+    (sum, (a - (sum - from_b)) + (b - from_b))
+}

@@ -1,0 +1,167 @@
+//! Means of dense rows. Each entry is the sum of two floats, and only differences are ever added
+//! up, so the distance from the origin costs no accuracy.
+
+use core::ops::Range;
+
+use super::centres::{Centres, split_sum};
+use crate::linalg::{Backend, vectorised};
+use crate::numbers::Real;
+
+/// Independent sums let the compiler vectorise; a microcontroller gains nothing from them.
+pub(super) const HAS_LANES: bool = !cfg!(target_os = "none");
+
+impl<'a, T: Real> Centres<'a, T> {
+    /// Unscaled.
+    #[inline(always)]
+    fn cells(&self, row: usize) -> &'a [T] {
+        &self.data.values[row * self.data.columns..][..self.data.columns]
+    }
+
+    pub(super) fn place_dense(&mut self, backend: &dyn Backend<T>, labels: &[u32], sizes: &[u32]) {
+        let (data, layout) = (self.data, self.layout);
+        // Each cluster's first row is the origin for its others. A shrink of 1 marks it as found.
+        self.shrinks.fill(T::ZERO);
+        self.points.fill(T::ZERO);
+        for (row, &label) in labels.iter().enumerate() {
+            if let Some(mark) = self.shrinks.get_mut(label as usize)
+                && *mark == T::ZERO
+            {
+                *mark = T::ONE;
+                data.row(row)
+                    .add_to(T::ONE, self.points, layout, label as usize);
+            }
+        }
+        let origins = &*self.points;
+        let add_offsets = |rows: Range<usize>, _: &mut [T], sums: &mut [T]| {
+            for row in rows.filter(|&row| (labels[row] as usize) < sizes.len()) {
+                let (cells, first) = (
+                    &data.values[data.span(row)],
+                    labels[row] as usize * layout.between,
+                );
+                let (sums, origins) = (&mut sums[first..], &origins[first..]);
+                if HAS_LANES && layout.within == 1 {
+                    vectorised(
+                        #[inline(always)]
+                        || add_differences(cells, data.scale, origins, 1, sums),
+                    );
+                } else {
+                    add_differences(cells, data.scale, origins, layout.within, sums);
+                }
+            }
+        };
+        self.tails.fill(T::ZERO);
+        backend.over_rows(data.rows, data.work(1), &mut [], self.tails, &add_offsets);
+        for (cluster, &size) in sizes.iter().enumerate() {
+            let size = T::count(size as usize);
+            self.update(cluster, |_, _, offsets| offsets / size);
+        }
+    }
+
+    /// Moves a mean by `share` of the way to the row.
+    pub(super) fn shift_dense(&mut self, row: usize, cluster: usize, share: T) {
+        let (cells, scale) = (self.cells(row), self.data.scale);
+        self.update(cluster, |column, point, tail| {
+            tail + share * (cells[column] * scale - point - tail)
+        });
+    }
+
+    /// Gives each entry of a mean the tail that `next(column, point, tail)` returns.
+    #[inline(always)]
+    fn update(&mut self, cluster: usize, next: impl Fn(usize, T, T) -> T) {
+        let (first, columns) = (self.index(cluster, 0), self.data.columns);
+        let (points, tails) = (&mut self.points[first..], &mut self.tails[first..]);
+        if HAS_LANES && self.layout.within == 1 {
+            let (points, tails) = (&mut points[..columns], &mut tails[..columns]);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (column, (point, tail)) in points.iter_mut().zip(tails).enumerate() {
+                        (*point, *tail) = split_sum(*point, next(column, *point, *tail));
+                    }
+                },
+            );
+            self.norms[cluster] = crate::linalg::dot(points, points);
+            return;
+        }
+        let mut norm = T::ZERO;
+        for column in 0..columns {
+            let at = column * self.layout.within;
+            (points[at], tails[at]) = split_sum(points[at], next(column, points[at], tails[at]));
+            norm += points[at].squared();
+        }
+        self.norms[cluster] = norm;
+    }
+
+    #[inline]
+    pub(super) fn dense_distance(&self, row: usize, cluster: usize) -> T {
+        let (cells, scale, first) = (self.cells(row), self.data.scale, self.index(cluster, 0));
+        let (points, tails) = (&self.points[first..], &self.tails[first..]);
+        let (mut sum, mut done) = (T::ZERO, 0);
+        if HAS_LANES && self.layout.within == 1 && cells.len() >= 16 {
+            done = cells.len() / 16 * 16;
+            sum = vectorised(
+                #[inline(always)]
+                || {
+                    let mut sums = [T::ZERO; 16];
+                    let means = points.as_chunks::<16>().0.iter();
+                    let means = means.zip(tails.as_chunks::<16>().0);
+                    for (cells, (points, tails)) in cells.as_chunks::<16>().0.iter().zip(means) {
+                        for lane in 0..16 {
+                            sums[lane] +=
+                                (cells[lane] * scale - points[lane] - tails[lane]).squared();
+                        }
+                    }
+                    sums.into_iter().fold(T::ZERO, |sum, lane| sum + lane)
+                },
+            );
+        }
+        for (column, &cell) in cells.iter().enumerate().skip(done) {
+            let at = column * self.layout.within;
+            sum += (cell * scale - points[at] - tails[at]).squared();
+        }
+        sum
+    }
+
+    /// Vectors run along the list of means.
+    #[inline]
+    pub(super) fn narrow_distances(&self, rows: Range<usize>, out: &mut [T]) {
+        vectorised(
+            #[inline(always)]
+            || match self.norms.len() {
+                16.. if HAS_LANES => self.distances_by::<16>(rows, out),
+                4.. if HAS_LANES => self.distances_by::<4>(rows, out),
+                _ => self.distances_by::<1>(rows, out),
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn distances_by<const LANES: usize>(&self, rows: Range<usize>, out: &mut [T]) {
+        let (count, scale) = (self.norms.len(), self.data.scale);
+        let (points, tails) = (&*self.points, &self.tails[..self.points.len()]);
+        for group in 0..count.div_ceil(LANES) {
+            // The last group is pulled back to fit.
+            let first = (group * LANES).min(count - LANES);
+            for (index, row) in rows.clone().enumerate() {
+                let mut sums = [T::ZERO; LANES];
+                for (column, &cell) in self.cells(row).iter().enumerate() {
+                    let at = column * count + first;
+                    let (points, tails) = (&points[at..at + LANES], &tails[at..at + LANES]);
+                    for lane in 0..LANES {
+                        sums[lane] += (cell * scale - points[lane] - tails[lane]).squared();
+                    }
+                }
+                out[index * count + first..][..LANES].copy_from_slice(&sums);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn add_differences<T: Real>(cells: &[T], scale: T, origins: &[T], stride: usize, sums: &mut [T]) {
+    let length = (cells.len() - 1) * stride + 1;
+    let (origins, sums) = (&origins[..length], &mut sums[..length]);
+    for (column, &cell) in cells.iter().enumerate() {
+        sums[column * stride] += cell * scale - origins[column * stride];
+    }
+}

@@ -1,0 +1,199 @@
+//! Hartigan's row moves. A row at squared distance d from the mean of n rows saves d·n/(n − 1) by
+//! leaving them, and costs d·n/(n + 1) by joining them.
+
+use core::ops::Range;
+
+use super::centres::Centres;
+use super::dense::HAS_LANES;
+use crate::geometry::{Partition, UNASSIGNED};
+use crate::linalg::{Backend, vectorised};
+use crate::numbers::{Dimension, Extent, Layout, Matrix, Memory, Real, Sum};
+use crate::solver::refine::{Proposal, Scores};
+
+/// The move scores of k-means. A row's products are its own distance, and then its costs of
+/// joining the other clusters, with that of cluster 0 in the place of its own.
+pub struct Moves<'a, T> {
+    centres: Centres<'a, T>,
+    /// n/(n + 1) for each cluster.
+    joining: &'a mut [T],
+    /// How far the means lie from each other, which is the scale of a close call.
+    between: &'a mut T,
+    /// What the value may still fall by, before it is mostly the rounding error of the last one.
+    headroom: &'a mut T,
+}
+
+const ONE: Extent = Extent(Dimension::Fixed(1), Dimension::Fixed(1));
+const FLOATS: [Extent; 3] = [Extent::K, ONE, ONE];
+
+fn joining<T: Real>(size: u32) -> T {
+    T::count(size as usize) / T::count(size as usize + 1)
+}
+
+/// 0 for a cluster's only row.
+fn leaving<T: Real>(size: u32) -> T {
+    T::count(size as usize).over(T::count(size as usize - 1))
+}
+
+impl<'a, T: Real> Moves<'a, T> {
+    pub(super) const LAYOUT: Layout = Layout::All(&[Centres::<T>::LAYOUT, Layout::Floats(&FLOATS)]);
+
+    pub(super) fn carve(data: Matrix<'a, T>, mut memory: Memory<'a, T>) -> Self {
+        let centres = Centres::carve(data, &mut memory);
+        let [joining, between, headroom] = memory.floats(&FLOATS);
+        Self {
+            centres,
+            joining,
+            between: &mut between[0],
+            headroom: &mut headroom[0],
+        }
+    }
+
+    /// Describes `x`, in which every row has a label, and returns its sum of squared distances.
+    pub(super) fn value(&mut self, backend: &dyn Backend<T>, x: &Partition<'_, T>) -> T {
+        self.centres.place(backend, x.labels, x.sizes);
+        for (factor, &size) in self.joining.iter_mut().zip(&*x.sizes) {
+            *factor = joining(size);
+        }
+        *self.between = self.centres.scatter_between(x.sizes);
+        let (centres, labels, mut value) = (&self.centres, &*x.labels, [T::ZERO]);
+        let add_distances = |rows: Range<usize>, _: &mut [T], sums: &mut [T]| {
+            sums[0] += Sum::of(rows.map(|row| centres.distance(row, labels[row] as usize)));
+        };
+        let work = centres.data.work(1);
+        backend.over_rows(labels.len(), work, &mut [], &mut value, &add_distances);
+        *self.headroom = T::of(0.95) * value[0];
+        value[0]
+    }
+
+    /// The error of a difference of distances near `distance`, as [`Centres::distance`] gives them.
+    #[inline]
+    fn noise(&self, row: usize, size: u32, distance: T) -> T {
+        let relative = T::of(16.0) * T::EPSILON * distance;
+        if !self.centres.is_sparse() {
+            return relative;
+        }
+        // A sum of sparse rows is a single float, whose error grows with their number.
+        let squared_error = T::of(16.0) * T::EPSILON.squared() * self.centres.row_norms[row];
+        relative
+            + squared_error.sqrt() * distance.sqrt()
+            + squared_error * T::count(size as usize).squared()
+    }
+}
+
+impl<T: Real> Scores<T> for Moves<'_, T> {
+    fn work(&self) -> usize {
+        self.centres.data.work(self.joining.len())
+    }
+
+    #[inline]
+    fn products(
+        &self,
+        backend: &dyn Backend<T>,
+        x: &Partition<'_, T>,
+        rows: Range<usize>,
+        out: &mut [T],
+    ) {
+        self.centres.distances(backend, rows.clone(), out);
+        let (labels, factors) = (&x.labels[rows], &*self.joining);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (&own, costs) in labels.iter().zip(out.chunks_exact_mut(factors.len())) {
+                    let distance = costs[own as usize];
+                    costs
+                        .iter_mut()
+                        .zip(factors)
+                        .for_each(|(cost, &factor)| *cost *= factor);
+                    costs[own as usize] = costs[0];
+                    costs[0] = distance;
+                }
+            },
+        );
+    }
+
+    #[inline]
+    fn is_settled(
+        &self,
+        x: &Partition<'_, T>,
+        row: usize,
+        products: &[T],
+        margin: T,
+        _: T,
+    ) -> bool {
+        let saving = leaving::<T>(x.sizes[x.labels[row] as usize]) * products[0];
+        let bar = (saving + margin * *self.between).min(saving / (T::ONE - margin));
+        least(&products[1..]) > bar + self.centres.slack(row)
+    }
+
+    #[inline]
+    fn propose(&self, x: &Partition<'_, T>, row: usize, products: &[T]) -> Proposal<T> {
+        let (own, distance) = (x.labels[row] as usize, products[0]);
+        let mut cost = least(&products[1..]);
+        let target = match position(&products[1..], cost) {
+            Some(at) if at + 1 == own => 0,
+            Some(at) => at as u32 + 1,
+            None => UNASSIGNED,
+        };
+        let size = x.sizes[own];
+        let leaving = leaving::<T>(size);
+        let mut gain = leaving * distance - cost;
+        let is_allowed = size > 1 && target != UNASSIGNED;
+        let slack = self.centres.slack(row);
+        if is_allowed && gain.abs() < slack {
+            cost = self.joining[target as usize] * self.centres.distance(row, target as usize);
+            gain = leaving * self.centres.distance(row, own) - cost;
+        }
+        if gain > T::ZERO {
+            gain -= self.noise(row, size, distance);
+        }
+        Proposal {
+            target,
+            weight: T::ONE,
+            gain,
+            is_allowed,
+            regain: T::ZERO,
+            stake: cost.min(*self.between),
+            misfit: distance,
+        }
+    }
+
+    fn transfer(&mut self, x: &mut Partition<'_, T>, row: usize, _: &[T], proposal: &Proposal<T>) {
+        let (own, target) = (x.labels[row] as usize, proposal.target as usize);
+        x.labels[row] = proposal.target;
+        x.sizes[own] -= 1;
+        x.sizes[target] += 1;
+        for (cluster, sign) in [(own, -T::ONE), (target, T::ONE)] {
+            self.centres.shift(row, cluster, sign, x.sizes[cluster]);
+            self.joining[cluster] = joining(x.sizes[cluster]);
+        }
+        *self.headroom -= proposal.gain;
+    }
+
+    fn is_stale(&self) -> bool {
+        *self.headroom < T::ZERO
+    }
+}
+
+const LANES: usize = if HAS_LANES { 8 } else { 1 };
+
+#[inline]
+fn least<T: Real>(values: &[T]) -> T {
+    let Some(&(mut lanes)) = values.last_chunk::<LANES>() else {
+        return values.iter().copied().fold(T::INFINITY, T::min);
+    };
+    for group in values.as_chunks::<LANES>().0 {
+        (0..LANES).for_each(|lane| lanes[lane] = lanes[lane].min(group[lane]));
+    }
+    lanes.into_iter().fold(T::INFINITY, T::min)
+}
+
+#[inline]
+fn position<T: Real>(values: &[T], wanted: T) -> Option<usize> {
+    let lacks = |group: &&[T; LANES]| {
+        group
+            .iter()
+            .fold(true, |all, &value| all & (value != wanted))
+    };
+    let first = LANES * values.as_chunks().0.iter().take_while(lacks).count();
+    Some(first + values[first..].iter().position(|&value| value == wanted)?)
+}

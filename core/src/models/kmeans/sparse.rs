@@ -1,0 +1,67 @@
+//! Means of sparse rows, kept as sums.
+//!
+//! A sum's squared length is kept in two floats. Taking away the squares in a row's own columns
+//! then leaves the rest accurately, so no distance needs a walk over all the columns.
+
+use core::ops::Range;
+
+use super::centres::{Centres, split_sum};
+use crate::linalg::Backend;
+use crate::numbers::Real;
+
+#[inline(always)]
+fn accumulate<T: Real>(total: &mut T, tail: &mut T, term: T) {
+    let (sum, lost) = split_sum(*total, term);
+    (*total, *tail) = (sum, *tail + lost);
+}
+
+impl<T: Real> Centres<'_, T> {
+    pub(super) fn place_sparse(&mut self, backend: &dyn Backend<T>, labels: &[u32], sizes: &[u32]) {
+        let (data, layout, count) = (self.data, self.layout, sizes.len());
+        let add_rows = |rows: Range<usize>, _: &mut [T], sums: &mut [T]| {
+            for row in rows.filter(|&row| (labels[row] as usize) < count) {
+                data.row(row)
+                    .add_to(T::ONE, sums, layout, labels[row] as usize);
+            }
+        };
+        self.points.fill(T::ZERO);
+        backend.over_rows(data.rows, data.work(1), &mut [], self.points, &add_rows);
+        self.norms.fill(T::ZERO);
+        self.norm_tails.fill(T::ZERO);
+        for sums in self.points.chunks_exact(count) {
+            for ((norm, tail), sum) in self.norms.iter_mut().zip(&mut *self.norm_tails).zip(sums) {
+                accumulate(norm, tail, sum.squared());
+            }
+        }
+        for (cluster, &size) in sizes.iter().enumerate() {
+            self.set_norm(cluster, self.norms[cluster], self.norm_tails[cluster]);
+            self.shrinks[cluster] = T::ONE / T::count(size as usize);
+        }
+    }
+
+    pub(super) fn shift_sparse(&mut self, row: usize, cluster: usize, sign: T) {
+        let (mut norm, mut tail) = (self.norms[cluster], self.norm_tails[cluster]);
+        for (column, value) in self.data.row(row).entries() {
+            let at = self.index(cluster, column);
+            accumulate(&mut norm, &mut tail, -self.points[at].squared());
+            self.points[at] += sign * value;
+            accumulate(&mut norm, &mut tail, self.points[at].squared());
+        }
+        self.set_norm(cluster, norm, tail);
+    }
+
+    fn set_norm(&mut self, cluster: usize, norm: T, tail: T) {
+        (self.norms[cluster], self.norm_tails[cluster]) = split_sum(norm, tail);
+    }
+
+    pub(super) fn sparse_distance(&self, row: usize, cluster: usize) -> T {
+        let (mut outside, mut tail) = (self.norms[cluster], self.norm_tails[cluster]);
+        let (shrink, mut inside) = (self.shrinks[cluster], T::ZERO);
+        for (column, value) in self.data.row(row).entries() {
+            let sum = self.points[self.index(cluster, column)];
+            inside += (value - sum * shrink).squared();
+            accumulate(&mut outside, &mut tail, -sum.squared());
+        }
+        inside + (outside + tail).max(T::ZERO) * shrink * shrink
+    }
+}
