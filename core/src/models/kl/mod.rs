@@ -1,5 +1,224 @@
 //! Projective NMF under the Kullback-Leibler divergence.
 
+mod logarithm;
+mod moves;
 mod new_rows;
+mod polish;
+mod smooth;
+mod tables;
 
 pub use new_rows::{likeliest_part, write_log_shares};
+
+use crate::geometry::{Stationarity, UNASSIGNED};
+use crate::linalg::largest;
+use crate::numbers::{Dimension, Error, Extent, Layout, Matrix, Memory, Real, Shape, Sum};
+use crate::solver::refine::{Budget, Movable, Refinement, Scores};
+use crate::solver::{Auto, Effort, Flow, Method, Model, Run, Skip, Stage};
+use polish::MultiplicativePolish;
+use tables::{Tables, least_weight};
+
+/// Clusters the rows of a nonnegative matrix A by minimising D(A ‖ XXᵀA) / ΣA, where
+/// D(A ‖ B) = Σ a ln(a/b) − a + b. It suits counts. Zero rows join no cluster.
+///
+/// ```
+/// use orthant_core::{Auto, Kl, Matrix, Settings, Solver, State, Workspace, WorkspaceSize, workspace_size};
+///
+/// const SIZE: WorkspaceSize = workspace_size::<Kl<f32>, Auto>(4, 2, 2);
+/// let (mut floats, mut indices) = ([0.0; SIZE.floats], [0; SIZE.indices]);
+/// let mut state = State::new();
+///
+/// let counts = [9.0_f32, 1.0, 20.0, 3.0, 0.0, 7.0, 2.0, 11.0];
+/// let model = Kl::new(Matrix::dense(&counts, 4, 2)?, 2)?;
+/// let workspace = Workspace::new(&mut floats, &mut indices);
+/// let mut solver = Solver::new(model, Auto, &Settings::new(), &mut state, workspace)?;
+/// while solver.step().is_running() {}
+///
+/// let labels = solver.answer().labels;
+/// assert!(labels[0] == labels[1] && labels[1] != labels[2] && labels[2] == labels[3]);
+/// # Ok::<(), orthant_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Kl<'a, T> {
+    data: Matrix<'a, T>,
+    clusters: usize,
+}
+
+/// The value is a difference of sums of a ln a, which are about this many times ΣA.
+const CANCELLATION: f64 = 8.0;
+const COSTS: [Extent; 1] = [Extent(Dimension::Chunk, Dimension::Clusters)];
+
+impl<'a, T: Real> Kl<'a, T> {
+    /// The model for `data`, which needs at least `clusters` rows that are not zero.
+    pub fn new(data: Matrix<'a, T>, clusters: usize) -> Result<Self, Error> {
+        data.check_factorable(clusters)?;
+        Ok(Self { data, clusters })
+    }
+
+    /// For an answer to this model and its parts: each row's divergence. `totals` is scratch of
+    /// length k.
+    #[doc(hidden)]
+    pub fn describe(
+        &self,
+        backend: &dyn crate::linalg::Backend<T>,
+        (labels, weights): (&[u32], &[T]),
+        parts: &[T],
+        [residuals, totals]: [&mut [T]; 2],
+    ) {
+        let Self { data, .. } = self;
+        for (total, part) in totals.iter_mut().zip(parts.chunks_exact(data.columns)) {
+            *total = Sum::of(part.iter().map(|&entry| entry * data.scale));
+        }
+        let residual = |row: usize| {
+            let (cluster, weight) = (labels[row] as usize, weights[row]);
+            let counts = data.row(row).entries().filter(|&(_, a)| a > T::ZERO);
+            let terms = counts.map(|(column, a)| {
+                let fitted = weight * (parts[cluster * data.columns + column] * data.scale);
+                a * ((a / fitted.max(T::MIN_POSITIVE)).ln() - T::ONE)
+            });
+            let fitted = totals.get(cluster).map_or(T::ZERO, |&total| weight * total);
+            (Sum::of(terms) + fitted).max(T::ZERO) / data.scale
+        };
+        backend.over_rows(
+            data.rows,
+            data.work(1),
+            residuals,
+            &mut [],
+            &|rows, out, _| {
+                rows.zip(out).for_each(|(row, out)| *out = residual(row));
+            },
+        );
+    }
+
+    fn is_left_out(&self, weights: &[T], row: usize) -> bool {
+        weights[row] == T::ZERO && !self.is_blank(row)
+    }
+
+    /// Gives each row that needs a weight and has none to the cluster where it costs least.
+    fn label_the_rest(&self, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) {
+        let (k, backend, x) = (self.clusters, run.backend, &mut run.current);
+        for row in (0..self.data.rows).filter(|&row| x.weights[row] == T::ZERO) {
+            x.labels[row] = UNASSIGNED;
+        }
+        let mut tables = Tables::carve(self.data, run.memory.lend());
+        tables.describe(backend, x);
+        let ([costs], length) = (scratch.floats(&COSTS), run.shape.chunk());
+        for first in (0..self.data.rows).step_by(length) {
+            let count = length.min(self.data.rows - first);
+            let costs = &mut costs[..count * k];
+            let work = (tables.work() / self.data.rows).saturating_mul(count);
+            backend.over_rows(count, work, costs, &mut [], &|rows, out, _| {
+                tables.products(backend, x, first + rows.start..first + rows.end, out);
+            });
+            for (row, costs) in (first..).zip(costs.chunks_exact(k)) {
+                if self.is_left_out(x.weights, row) {
+                    let cluster = largest(costs.iter().map(|&cost| -cost)).0;
+                    x.set(row, cluster as u32, tables.entry_weight(row, cluster));
+                }
+            }
+        }
+    }
+}
+
+impl<T: Real> Method<Kl<'_, T>> for Auto {
+    type Plan = (Shuffle, Skip, Refinement<T, MultiplicativePolish<T>>);
+}
+
+impl<T: Real> Model for Kl<'_, T> {
+    type Float = T;
+    const MEMORY: Layout = Tables::<T>::LAYOUT;
+    const SCRATCH: Layout = Layout::Floats(&COSTS);
+
+    fn shape(&self) -> Shape {
+        Shape {
+            rows: self.data.rows,
+            columns: self.data.columns,
+            clusters: self.clusters,
+        }
+    }
+
+    fn is_blank(&self, row: usize) -> bool {
+        self.data.is_zero_row(row)
+    }
+
+    fn prepare(&mut self, run: &mut Run<'_, T>) -> T {
+        T::of(CANCELLATION) * Tables::carve(self.data, run.memory.lend()).prepare(run.backend)
+    }
+
+    fn value(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> T {
+        run.count_evaluation();
+        run.current.normalise();
+        if (0..self.data.rows).any(|row| self.is_left_out(run.current.weights, row)) {
+            self.label_the_rest(run, scratch);
+            run.current.normalise();
+        }
+        for (weight, &label) in run.current.weights.iter_mut().zip(&*run.current.labels) {
+            if label != UNASSIGNED {
+                *weight = weight.max(least_weight());
+            }
+        }
+        Tables::carve(self.data, run.memory.lend()).describe(run.backend, &run.current)
+    }
+
+    fn report(&self, value: T, magnitude: T) -> T {
+        (T::of(CANCELLATION) * value / magnitude).max(T::ZERO)
+    }
+
+    fn certify(&mut self, run: &mut Run<'_, T>, _: Memory<'_, T>) -> Option<Stationarity<T>> {
+        let (tables, x) = (
+            Tables::carve(self.data, run.memory.lend()),
+            &mut run.current,
+        );
+        let (labels, weights) = (&*x.labels, &*x.weights);
+        let gradient = |row: usize| {
+            let (up, down) = tables.pulls(row, labels[row] as usize, weights[row]);
+            down - up
+        };
+        // Both pulls on a row are at least about t.
+        let sizes = x.sizes.iter().enumerate();
+        let squares = sizes
+            .map(|(at, &size)| T::count(size as usize) * tables.sums(at).weighted_mass.squared());
+        let typical = Sum::of(squares).sqrt();
+        // A weight for a zero row only adds to the divergence.
+        let found =
+            Stationarity::measure((labels, weights), x.totals[0], typical, gradient, |_| {
+                T::ZERO
+            });
+        Some(found.scaled(T::of(CANCELLATION) / run.ledger.magnitude))
+    }
+}
+
+impl<T: Real> Movable for Kl<'_, T> {
+    type Scores<'m>
+        = Tables<'m, T>
+    where
+        Self: 'm;
+
+    fn scores<'m>(&'m self, memory: Memory<'m, T>) -> Self::Scores<'m> {
+        Tables::carve(self.data, memory)
+    }
+
+    fn budget(&self, effort: Effort) -> Budget {
+        let k = self.clusters.min(100) as u32;
+        let rounds = (40_000_000 / self.data.work(self.clusters)).clamp(4, 30) as u32;
+        let (rounds, tries) = effort.pick((1, 0), (1, 8 + k), (rounds, 20 + 4 * k));
+        Budget { rounds, tries }
+    }
+}
+
+/// The start of [`Kl`]: random labels. Clusters that begin alike part slowly, along the strongest
+/// differences in the data, which serves counts better than seeds of single rows do.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Shuffle;
+
+impl<T: Real> Stage<Kl<'_, T>> for Shuffle {
+    const SCRATCH: Layout = Layout::NONE;
+
+    fn step(&mut self, model: &mut Kl<'_, T>, run: &mut Run<'_, T>, _: Memory<'_, T>) -> Flow {
+        let masses = Tables::carve(model.data, run.memory.lend()).masses;
+        for (row, &mass) in masses.iter().enumerate() {
+            let label = run.ledger.random.below(model.clusters) as u32;
+            run.current.set(row, label, mass);
+        }
+        Flow::Done
+    }
+}

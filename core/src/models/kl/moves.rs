@@ -1,0 +1,216 @@
+//! Row moves, each scored by its exact change in the divergence with the other weights held still.
+
+use core::ops::Range;
+
+use super::logarithm::{ln, ln_1p};
+use super::tables::{LANES, Tables, least_part, least_weight};
+use crate::geometry::{Partition, UNASSIGNED};
+use crate::linalg::{Backend, largest, vectorised};
+use crate::numbers::Real;
+use crate::solver::refine::{Proposal, Scores};
+
+/// A better weight is worked out if it promises this share of a typical row's divergence.
+const WORTHWHILE: f64 = 5e-4;
+
+impl<T: Real> Tables<'_, T> {
+    /// The weight that a row joins with: as much for each count as the cluster's rows have.
+    #[inline(always)]
+    pub(super) fn entry_weight(&self, row: usize, cluster: usize) -> T {
+        let sums = self.sums(cluster);
+        let weight = self.masses[row].over(sums.mass) * sums.weight;
+        weight.max(least_weight()).min(T::of(1e6))
+    }
+
+    /// The change in T ln q + st/q, written so that nothing large cancels, when T changes by
+    /// `mass`, s by `weight` and q by `squares` through one row.
+    #[inline(always)]
+    fn change_of_sums(&self, row: usize, cluster: usize, [mass, weight, squares]: [T; 3]) -> T {
+        let (sums, weighted_mass) = (self.sums(cluster), weight * self.masses[row]);
+        let (growth, next) = (squares / sums.squares, sums.squares + squares);
+        let product = weight * (sums.weighted_mass + weighted_mass) + sums.weight * weighted_mass;
+        mass * ln(next.max(T::MIN_POSITIVE))
+            + sums.mass * ln_1p(growth)
+            + (product - sums.weight * sums.weighted_mass * growth).over(next)
+    }
+
+    /// Writes what the row adds to the divergence of each cluster: of its own as it is, and of the
+    /// others if it joined them.
+    #[inline(always)]
+    fn score(&self, x: &Partition<'_, T>, row: usize, costs: &mut [T]) {
+        let (own, mass) = (x.labels[row] as usize, self.masses[row]);
+        for (group, costs) in costs.chunks_mut(LANES).enumerate() {
+            let first = group * LANES;
+            let (mut signs, mut changes) = ([T::ONE; LANES], [T::ZERO; LANES]);
+            for lane in 0..costs.len() {
+                (signs[lane], changes[lane]) = match first + lane {
+                    cluster if cluster == own => (-T::ONE, -x.weights[row]),
+                    cluster => (T::ONE, self.entry_weight(row, cluster)),
+                };
+            }
+            let rises = self.rises(row, first, &signs, &changes);
+            for (lane, cost) in costs.iter_mut().enumerate() {
+                let (sign, change) = (signs[lane], changes[lane]);
+                let changes = [sign * mass, change, sign * change * change];
+                *cost = self.constants[row] - mass * ln(change.abs().max(least_weight()))
+                    + sign * (self.change_of_sums(row, first + lane, changes) - rises[lane]);
+            }
+        }
+    }
+
+    /// The rise of Σc ln y in some clusters, as each gains the row or loses it.
+    #[inline(always)]
+    fn rises(
+        &self,
+        row: usize,
+        first: usize,
+        signs: &[T; LANES],
+        changes: &[T; LANES],
+    ) -> [T; LANES] {
+        let mut rises = [T::ZERO; LANES];
+        for (at, a) in self.cells(row, first) {
+            let (counts, parts) = (&self.counts[at..at + LANES], &self.parts[at..at + LANES]);
+            let logarithms = &self.logarithms[at..at + LANES];
+            for lane in 0..LANES {
+                let count = signs[lane] * a;
+                rises[lane] += (counts[lane] + count) * ln_1p(changes[lane] * a / parts[lane])
+                    + count * logarithms[lane];
+            }
+        }
+        rises
+    }
+
+    /// A better weight for the row in its own cluster, and the gain to first order.
+    #[inline]
+    fn better_weight(&self, x: &Partition<'_, T>, row: usize) -> (T, T) {
+        let weight = x.weights[row];
+        let (up, down) = self.pulls(row, x.labels[row] as usize, weight);
+        let ratio = up.over(down).max(T::of(0.125)).min(T::of(8.0));
+        let better = (weight * ratio).max(least_weight());
+        (better, (better - weight) * (up - down))
+    }
+
+    fn regain(&self, x: &Partition<'_, T>, row: usize) -> T {
+        let (better, promise) = self.better_weight(x, row);
+        if promise <= T::of(2.0 * WORTHWHILE) * *self.typical {
+            return T::ZERO;
+        }
+        let (own, weight) = (x.labels[row] as usize, x.weights[row]);
+        let change = better - weight;
+        let rise = self.cells(row, own).fold(T::ZERO, |sum, (at, a)| {
+            sum + self.counts[at] * ln_1p(change * a / self.parts[at])
+        });
+        self.masses[row] * ln_1p(change / weight) + rise
+            - self.change_of_sums(row, own, [T::ZERO, change, change * (better + weight)])
+    }
+
+    /// Changes the row's weight in a cluster, where 0 means that it is not a member.
+    fn change_weight(&mut self, row: usize, cluster: usize, from: T, to: T) {
+        let before = self.sums(cluster).squares;
+        let mut membership = T::ZERO;
+        for (weight, sign) in [(to, T::ONE), (from, -T::ONE)] {
+            if weight > T::ZERO {
+                self.add_to_sums(row, cluster, weight, sign);
+                membership += sign;
+            }
+        }
+        for (at, a) in self.cells(row, cluster) {
+            let count = self.counts[at] + membership * a;
+            let (count, part) = if count > T::of(64.0) * T::EPSILON * a {
+                let part = self.parts[at] + (to - from) * a;
+                (
+                    count,
+                    part.max(T::EPSILON * self.parts[at]).max(least_part()),
+                )
+            } else {
+                (T::ZERO, least_part())
+            };
+            (self.counts[at], self.parts[at], self.logarithms[at]) = (count, part, ln(part));
+        }
+        // What remains of a cluster that has shrunk a lot is mostly rounding error.
+        let after = self.sums(cluster).squares;
+        self.is_stale |= after < T::of(0.1) * before.max(T::ONE) || after > T::of(1e4);
+    }
+}
+
+impl<T: Real> Scores<T> for Tables<'_, T> {
+    fn work(&self) -> usize {
+        self.data.work(self.k).saturating_mul(8)
+    }
+
+    fn products(
+        &self,
+        _: &dyn Backend<T>,
+        x: &Partition<'_, T>,
+        rows: Range<usize>,
+        out: &mut [T],
+    ) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for (row, costs) in rows.zip(out.chunks_exact_mut(self.k)) {
+                    self.score(x, row, costs);
+                }
+            },
+        );
+    }
+
+    fn propose(&self, x: &Partition<'_, T>, row: usize, costs: &[T]) -> Proposal<T> {
+        let mut proposal = Proposal {
+            target: UNASSIGNED,
+            weight: T::ZERO,
+            gain: T::ZERO,
+            is_allowed: false,
+            regain: T::ZERO,
+            stake: T::ZERO,
+            misfit: T::ZERO,
+        };
+        let own = x.labels[row] as usize;
+        if own >= self.k {
+            return proposal;
+        }
+        let (mass, weight) = (self.masses[row], x.weights[row]);
+        // The error of the row's own cost grows as it becomes all of its cluster.
+        let rest = T::ONE - weight * weight / self.sums(own).squares;
+        let can_leave = x.sizes[own] > 1 && rest > T::of(4.0) * T::ROOT_EPSILON;
+        let noise = T::of(256.0) * T::EPSILON * mass.over(rest);
+        if can_leave {
+            proposal.regain = self.regain(x, row) - noise;
+            proposal.misfit = costs[own].max(T::ZERO);
+        }
+        let others = costs.iter().enumerate();
+        let (target, saving) =
+            largest(others.map(|(at, &cost)| if at == own { -T::INFINITY } else { -cost }));
+        if saving.is_finite() {
+            proposal.target = target as u32;
+            proposal.weight = self.entry_weight(row, target);
+            proposal.gain = saving
+                + if can_leave {
+                    costs[own] - noise
+                } else {
+                    T::ZERO
+                };
+            proposal.is_allowed = can_leave;
+            proposal.stake = saving.abs().min(T::of(0.5) * mass);
+        }
+        proposal
+    }
+
+    fn transfer(&mut self, x: &mut Partition<'_, T>, row: usize, _: &[T], proposal: &Proposal<T>) {
+        let (own, target) = (x.labels[row] as usize, proposal.target as usize);
+        self.change_weight(row, own, x.weights[row], T::ZERO);
+        self.change_weight(row, target, T::ZERO, proposal.weight);
+        x.set(row, proposal.target, proposal.weight);
+        x.sizes[own] -= 1;
+        x.sizes[target] += 1;
+    }
+
+    fn reweight(&mut self, x: &mut Partition<'_, T>, row: usize, _: &[T]) {
+        let better = self.better_weight(x, row).0;
+        self.change_weight(row, x.labels[row] as usize, x.weights[row], better);
+        x.weights[row] = better;
+    }
+
+    fn is_stale(&self) -> bool {
+        self.is_stale
+    }
+}

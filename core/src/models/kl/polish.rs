@@ -1,0 +1,92 @@
+//! Polish (3.1): multiplicative steps x ← x · ∇⁻/∇⁺, shortened whenever one does not descend.
+
+use core::ops::Range;
+
+use super::Kl;
+use super::tables::Tables;
+use crate::linalg::largest_magnitude;
+use crate::numbers::{Extent, Layout, Memory, Real};
+use crate::solver::{Flow, Model, Run, Stage};
+
+const MAX_ITERATIONS: u32 = 500;
+const FLOATS: [Extent; 2] = [Extent::N; 2];
+
+/// The polish of [`Kl`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MultiplicativePolish<T> {
+    iterations: u32,
+    /// How often the step has been halved.
+    halvings: u32,
+    /// Whether the last step was too long, and is to be taken again.
+    is_retry: bool,
+    /// The largest relative change that the last full step asked for.
+    change: T,
+}
+
+impl<'a, T: Real> Stage<Kl<'a, T>> for MultiplicativePolish<T> {
+    const SCRATCH: Layout = Layout::All(&[Layout::Floats(&FLOATS), Kl::<T>::SCRATCH]);
+
+    fn step(
+        &mut self,
+        model: &mut Kl<'a, T>,
+        run: &mut Run<'_, T>,
+        mut scratch: Memory<'_, T>,
+    ) -> Flow {
+        let [weights, changes] = scratch.floats(&FLOATS);
+        if !self.is_retry {
+            weights.copy_from_slice(run.current.weights);
+            measure(model, run, changes);
+            let last = core::mem::replace(&mut self.change, largest_magnitude(changes));
+            if self.change <= T::ROOT_EPSILON {
+                run.offer_polished(run.ledger.entry_value);
+                return Flow::Done;
+            }
+            // Near the end the value cannot show an oscillation, but the changes do.
+            let is_near = self.change < T::of(100.0) * T::ROOT_EPSILON;
+            if is_near && self.iterations > 0 && self.change >= last {
+                self.halvings += 1;
+            }
+        }
+        self.iterations += 1;
+        // The last step has length 0, and so restores the last good weights.
+        let is_last = self.iterations > MAX_ITERATIONS || self.halvings > 8;
+        let length = T::count(usize::from(!is_last)) / T::count(1 << self.halvings);
+        for ((next, &weight), &change) in
+            run.current.weights.iter_mut().zip(&*weights).zip(&*changes)
+        {
+            *next = weight * (T::ONE + length * change);
+        }
+        let value = model.value(run, scratch);
+        self.is_retry = value > run.ledger.entry_value + run.noise(value);
+        if self.is_retry {
+            self.halvings += 1;
+        } else {
+            run.ledger.entry_value = value;
+        }
+        if is_last {
+            run.offer_polished(value);
+        }
+        if self.iterations > MAX_ITERATIONS {
+            run.reach_limit();
+        }
+        Flow::done_if(is_last)
+    }
+}
+
+/// Writes ∇⁻/∇⁺ − 1 for each row.
+fn measure<T: Real>(model: &Kl<'_, T>, run: &mut Run<'_, T>, changes: &mut [T]) {
+    let (tables, x) = (Tables::carve(model.data, run.memory.lend()), &run.current);
+    let job = |rows: Range<usize>, out: &mut [T], _: &mut [T]| {
+        for (row, out) in rows.zip(out) {
+            *out = T::ZERO;
+            // A row this faint underflows in the parts, and has no bearing on the value.
+            if (tables.masses[row] * x.weights[row]) > T::MIN_POSITIVE / T::EPSILON.squared() {
+                let (up, down) = tables.pulls(row, x.labels[row] as usize, x.weights[row]);
+                *out = up.over(down).max(T::of(1e-3)).min(T::of(1e3)) - T::ONE;
+            }
+        }
+    };
+    let work = model.data.work(1);
+    run.backend
+        .over_rows(changes.len(), work, changes, &mut [], &job);
+}

@@ -1,0 +1,196 @@
+//! What is known about each cluster, and the divergence that follows from it.
+//!
+//! With row sums r, a cluster has the counts c = Σa, the part y = Σxa, and the sums T = Σr, s = Σx,
+//! t = Σxr and q = Σx². Its divergence is Σ(a ln a − a) − Σr ln x − Σc ln y + T ln q + st/q.
+
+use core::ops::Range;
+
+use super::logarithm::ln;
+use crate::geometry::Partition;
+use crate::linalg::{Backend, PartLayout, dot, vectorised};
+use crate::numbers::{Dimension, Extent, Layout, Matrix, Memory, Real, Sum, add_compensated};
+
+/// The clusters that are scored at once. The tables have room to read past their ends.
+pub(super) const LANES: usize = if cfg!(target_os = "none") { 1 } else { 8 };
+
+/// The sums T, s, t and q of one cluster.
+#[derive(Clone, Copy)]
+pub(super) struct Sums<T> {
+    pub(super) mass: T,
+    pub(super) weight: T,
+    pub(super) weighted_mass: T,
+    pub(super) squares: T,
+}
+
+/// The memory of the model. Its three tables have a row of k entries for each column of the data.
+pub struct Tables<'a, T> {
+    pub(super) data: Matrix<'a, T>,
+    pub(super) k: usize,
+    pub(super) counts: &'a mut [T],
+    /// y, or [`least_part`] where that is more.
+    pub(super) parts: &'a mut [T],
+    pub(super) logarithms: &'a mut [T],
+    /// Per row: r.
+    pub(super) masses: &'a mut [T],
+    /// Per row: Σ(a ln a − a).
+    pub(super) constants: &'a mut [T],
+    /// Per cluster: T, s, t and q, and what rounding took from each.
+    sums: &'a mut [[T; 8]],
+    /// The mean divergence of a row.
+    pub(super) typical: &'a mut T,
+    pub(super) is_stale: bool,
+}
+
+const PADDING: Extent = Extent(Dimension::Fixed(LANES as u16), Dimension::Fixed(1));
+const TABLE: Layout = Layout::Floats(&[Extent::COLUMNS_K, PADDING]);
+const FLOATS: [Extent; 4] = [
+    Extent::N,
+    Extent::N,
+    Extent(Dimension::Clusters, Dimension::Fixed(8)),
+    Extent(Dimension::Fixed(1), Dimension::Fixed(1)),
+];
+
+/// Stands in for a part's entry of 0, whose count is 0 too, so that no formula needs a branch.
+#[inline(always)]
+pub(super) fn least_part<T: Real>() -> T {
+    T::MIN_POSITIVE / T::EPSILON
+}
+
+/// The divergence is infinite unless every row that is not zero keeps a weight.
+#[inline(always)]
+pub(super) fn least_weight<T: Real>() -> T {
+    T::MIN_POSITIVE / T::EPSILON
+}
+
+impl<'a, T: Real> Tables<'a, T> {
+    pub(super) const LAYOUT: Layout = Layout::All(&[TABLE, TABLE, TABLE, Layout::Floats(&FLOATS)]);
+
+    pub(super) fn carve(data: Matrix<'a, T>, mut memory: Memory<'a, T>) -> Self {
+        let [counts, parts, logarithms] = [(); 3].map(|()| memory.part(&TABLE).into_floats());
+        let [masses, constants, sums, typical] = memory.floats(&FLOATS);
+        Self {
+            data,
+            k: memory.shape().clusters,
+            counts,
+            parts,
+            logarithms,
+            masses,
+            constants,
+            sums: sums.as_chunks_mut().0,
+            typical: &mut typical[0],
+            is_stale: false,
+        }
+    }
+
+    /// The place in the tables, and the value, of each of the row's counts in one cluster.
+    #[inline(always)]
+    pub(super) fn cells(
+        &self,
+        row: usize,
+        cluster: usize,
+    ) -> impl Iterator<Item = (usize, T)> + use<'a, T> {
+        let (entries, k) = (self.data.row(row).entries(), self.k);
+        entries
+            .filter(|&(_, count)| count > T::ZERO)
+            .map(move |(column, count)| (column * k + cluster, count))
+    }
+
+    #[inline(always)]
+    pub(super) fn sums(&self, cluster: usize) -> Sums<T> {
+        let [mass, weight, weighted_mass, squares, ..] = self.sums[cluster];
+        Sums {
+            mass,
+            weight,
+            weighted_mass,
+            squares,
+        }
+    }
+
+    /// Adds (`sign` = 1) or removes (−1) a row of weight `x` in the sums.
+    #[inline]
+    pub(super) fn add_to_sums(&mut self, row: usize, cluster: usize, x: T, sign: T) {
+        let (mass, (sums, lost)) = (self.masses[row], self.sums[cluster].split_at_mut(4));
+        for (index, term) in [mass, x, x * mass, x * x].into_iter().enumerate() {
+            add_compensated(&mut sums[index], &mut lost[index], sign * term);
+        }
+    }
+
+    /// Measures the rows, and returns ΣA.
+    pub(super) fn prepare(&mut self, backend: &dyn Backend<T>) -> T {
+        let data = self.data;
+        let measure = |out: &mut [T], term: fn(T) -> T| {
+            backend.over_rows(data.rows, data.work(1), out, &mut [], &|rows, out, _| {
+                for (row, out) in rows.zip(out) {
+                    *out = Sum::of(data.row(row).entries().map(|(_, count)| term(count)));
+                }
+            });
+        };
+        measure(self.masses, |a| a);
+        measure(self.constants, |a| {
+            a * (ln(a.max(T::MIN_POSITIVE)) - T::ONE)
+        });
+        Sum::of(self.masses.iter().copied())
+    }
+
+    /// Describes the rows of `x` that have a weight, and returns their divergence.
+    pub(super) fn describe(&mut self, backend: &dyn Backend<T>, x: &Partition<'_, T>) -> T {
+        let (data, labels, weights) = (self.data, &*x.labels, &*x.weights);
+        let layout = PartLayout {
+            between: 1,
+            within: self.k,
+        };
+        let add_counts = |rows: Range<usize>, _: &mut [T], counts: &mut [T]| {
+            for row in rows.filter(|&row| weights[row] > T::ZERO) {
+                data.row(row)
+                    .add_to(T::ONE, counts, layout, labels[row] as usize);
+            }
+        };
+        self.counts.fill(T::ZERO);
+        backend.over_rows(data.rows, data.work(1), &mut [], self.counts, &add_counts);
+        data.sum_by_label_into(backend, (labels, weights), layout, self.parts);
+        let (parts, logarithms) = (&mut *self.parts, &mut *self.logarithms);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (part, logarithm) in parts.iter_mut().zip(logarithms) {
+                    *part = part.max(least_part());
+                    *logarithm = ln(*part);
+                }
+            },
+        );
+
+        let mut total = Sum::default();
+        self.sums.fill([T::ZERO; 8]);
+        for (row, cluster, weight) in x.entries() {
+            self.add_to_sums(row, cluster, weight, T::ONE);
+            total.add(self.constants[row] - self.masses[row] * ln(weight.max(least_weight())));
+        }
+        for (counts, logarithms) in self.counts.chunks(512).zip(self.logarithms.chunks(512)) {
+            total.add(-dot(counts, logarithms));
+        }
+        for sums in (0..self.k).map(|cluster| self.sums(cluster)) {
+            total.add(
+                sums.mass * ln(sums.squares) + sums.weight * sums.weighted_mass / sums.squares,
+            );
+        }
+        *self.typical = total.value() / T::count(data.rows);
+        total.value()
+    }
+
+    /// The parts of the gradient in a row's weight `x` that pull it up and down. The divergence is
+    /// taken at the normalised weights, so the two are equal at the best ones.
+    #[inline]
+    pub(super) fn pulls(&self, row: usize, cluster: usize, x: T) -> (T, T) {
+        let (mass, sums) = (self.masses[row], self.sums(cluster));
+        let through_part = self.cells(row, cluster).fold(T::ZERO, |sum, (at, count)| {
+            sum + self.counts[at] * (count / self.parts[at])
+        });
+        let fitted = sums.weight * sums.weighted_mass / sums.squares;
+        let through_length = (x + x) * (fitted - sums.mass) / sums.squares;
+        let through_sum = (sums.weighted_mass + sums.weight * mass) / sums.squares;
+        (
+            mass / x + through_part + through_length.max(T::ZERO),
+            through_sum - through_length.min(T::ZERO),
+        )
+    }
+}
