@@ -1,0 +1,94 @@
+"""What is compared with what."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import generate
+
+
+@dataclass
+class Case:
+    """One input, with the peers' view of it and Orthant's arguments for each variant."""
+
+    name: str
+    source: str
+    k: int
+    peers: list[str]
+    variants: dict[str, list[str]] = field(default_factory=dict)
+    truth: str = ""
+    best_known: float | None = None
+
+
+def case(
+    command: str, source: Path | str, k: int, peers: list[str], truth: Path | str = ""
+) -> Case:
+    """`command` is Orthant's, less the input. A k of 0 is left to the input's shape."""
+    name, *options = command.split()
+    options += ["-k", str(k)] if k else []
+    options += ["--truth", str(truth)] if truth else []
+    title = Path(str(source).partition(":")[0]).name.partition(".")[0]
+    return Case(title, str(source), k, peers, {command: [name, str(source), *options]}, str(truth))
+
+
+def cluster(data: Path, _: Path) -> list[Case]:
+    sets = {"Reu-t10": 10, "Reu-t20": 20, "TDT2-t10": 10, "TDT2-t20": 20, "News-t5": 5}
+    files = [(data / f"text/{name}.mat", "A", "true_ans", k) for name, k in sets.items()]
+    files.append((data / "images/2k2k.mat", "fea", "gnd", 10))
+    cases = [
+        case("cluster", f"{path}:{matrix}", k, ["NMF", "KMeans"], f"{path}:{truth}")
+        for path, matrix, truth, k in files
+    ]
+    for one in cases:
+        one.variants["cluster --effort fast"] = [*one.variants["cluster"], "--effort", "fast"]
+    return cases
+
+
+def project(_: Path, generated: Path) -> list[Case]:
+    path = generate.planted_projection(generated, 2000, 400, 0.9)
+    one = case("project", path, 0, ["(5.2) in NumPy"], generate.truth_of(path))
+    one.name, one.k = "planted 2000 × 400", 400
+    return [one]
+
+
+def unmix(data: Path, _: Path) -> list[Case]:
+    scenes = {"Samson.mat:V": 3, "jasperRidge2_R198.mat:Y": 4}
+    return [case("unmix", data / "hyperspectral" / at, k, ["KMeans"]) for at, k in scenes.items()]
+
+
+def indicators(data: Path, _: Path) -> list[Case]:
+    path = data / "embeddings/flower.mat"
+    one = case("indicators", f"{path}:U", 0, ["KMeans on an embedding"], f"{path}:gnd")
+    one.k = 102
+    return [one]
+
+
+def birch(command: str, peer: str, data: Path) -> list[Case]:
+    points = data / "points"
+    return [case(command, points / "birch1.data.gz", 100, [peer], points / "birch1.labels0.gz")]
+
+
+def assign(data: Path, _: Path) -> list[Case]:
+    cases = [case("assign", path, 0, ["FAQ"]) for path in sorted(data.glob("qaplib/*.dat"))]
+    for one in cases:
+        one.best_known = float(Path(one.source).with_suffix(".sln").read_text().split()[1])
+    return cases
+
+
+def read(_: Path, generated: Path) -> list[Case]:
+    table = case("info", generate.table(generated), 0, ["loadtxt"])
+    market = case("info", generate.market(generated), 0, ["mmread"])
+    table.name, market.name = "200 MB of CSV", "200 MB of Matrix Market"
+    return [table, market]
+
+
+JOBS: dict[str, Callable[[Path, Path], list[Case]]] = {
+    "cluster": cluster,
+    "project": project,
+    "unmix": unmix,
+    "indicators": indicators,
+    "spectral": lambda data, _: birch("spectral", "SpectralClustering", data),
+    "kmeans": lambda data, _: birch("cluster --loss kmeans", "KMeans on points", data),
+    "assign": assign,
+    "read": read,
+}
