@@ -12,6 +12,12 @@ pub struct Pattern<'a> {
 }
 
 impl<'a> Pattern<'a> {
+    /// Unchecked, for benchmarks of the kernels.
+    #[doc(hidden)]
+    pub fn new(offsets: &'a [u32], indices: &'a [u32]) -> Self {
+        Self { offsets, indices }
+    }
+
     /// Each row's range in [`Self::indices`] and in the values.
     #[inline(always)]
     pub fn rows(self) -> impl Iterator<Item = Range<usize>> + 'a {

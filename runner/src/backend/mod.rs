@@ -62,6 +62,8 @@ impl Machine {
         if threads == Some(0) {
             return Err(Error::input("the number of threads must be at least 1"));
         }
+        #[cfg(openblas)]
+        let choice = openblas::within_address_limit(choice)?;
         Ok(Self {
             choice,
             threads: Threads::new(threads),

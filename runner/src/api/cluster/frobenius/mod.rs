@@ -4,8 +4,8 @@ mod sample;
 
 use orthant_core::{Auto, Effort, Onmf, Settings};
 
-use crate::api::{Fit, Method, Operand, Options, Origin, Precision, Session, Solution};
-use crate::{Error, Matrix, Result};
+use crate::api::{Fit, Method, Operand, Options, Origin, Precision, Session, Solution, solve_onmf};
+use crate::{Matrix, Result};
 use sample::Sample;
 
 /// Below this objective, f32 cannot tell good answers from better ones.
@@ -48,7 +48,7 @@ fn solve_operand(
     let operand = operand.without_empty_columns(session)?;
     let model = Onmf::new(operand.view()?, k)?;
     if options.method != Method::Auto {
-        return Err(Error::input("this method is not available"));
+        return solve_onmf(session, &operand, k);
     }
     let may_sample = options.start.is_none() && options.settings.effort != Effort::Thorough;
     let sample = may_sample

@@ -8,27 +8,12 @@ use cblas::{Layout, Transpose};
 use orthant_core::Real;
 use orthant_core::backend::{Form, Product};
 
-use super::Backend;
-
 unsafe extern "C" {
     safe fn openblas_set_num_threads(threads: c_int);
 }
 
-/// Whether OpenBLAS computes this product. The choice depends on the shape alone.
-pub(super) fn is_chosen(choice: Backend, product: Product) -> bool {
-    let sides = [product.rows, product.terms, product.columns];
-    let smallest = match choice {
-        Backend::Portable => return false,
-        Backend::OpenBlas => 1,
-        // OpenBLAS first packs its factors, which pays only when no side is short.
-        Backend::Auto => 48,
-    };
-    sides
-        .iter()
-        .all(|&side| side >= smallest && c_int::try_from(side).is_ok())
-}
-
-pub(super) fn dense_product<T: Real>(product: Product, a: &[T], b: &[T], out: &mut [T]) {
+/// Every side must be positive.
+pub fn dense_product<T: Real>(product: Product, a: &[T], b: &[T], out: &mut [T]) {
     // Its own threads collapse when the cores are busy, and would change the bits.
     static SINGLE_THREADED: Once = Once::new();
     SINGLE_THREADED.call_once(|| openblas_set_num_threads(1));
@@ -40,7 +25,7 @@ pub(super) fn dense_product<T: Real>(product: Product, a: &[T], b: &[T], out: &m
         columns,
     } = product;
     assert!(a.len() >= rows * terms && b.len() >= terms * columns && out.len() >= rows * columns);
-    let (m, n, k) = (rows as c_int, columns as c_int, terms as c_int);
+    let [m, n, k] = [rows, columns, terms].map(|side| c_int::try_from(side).expect("a side fits"));
     let (a_form, a_stride, b_form, b_stride, keep) = match form {
         Form::Plain => (Transpose::None, k, Transpose::None, n, 0_u8),
         Form::SecondTransposed => (Transpose::None, k, Transpose::Ordinary, k, 0),
@@ -48,8 +33,7 @@ pub(super) fn dense_product<T: Real>(product: Product, a: &[T], b: &[T], out: &m
     };
     macro_rules! gemm {
         ($routine:ident) => {
-            // SAFETY: the assertion covers every entry that these sizes and strides reach, and
-            // `is_chosen` has checked that the sizes are positive and fit a C integer.
+            // SAFETY: the assertion covers every entry that these sizes and strides reach.
             |[a, b], out| unsafe {
                 cblas::$routine(
                     Layout::RowMajor,
