@@ -22,6 +22,8 @@ pub(crate) struct Dataset {
     /// Every file or folder that was read.
     pub(crate) files: Vec<PathBuf>,
     pub(super) origin: Origin,
+    /// Reading found every cell finite and none negative, so preparation need not look again.
+    pub(super) is_plain: bool,
 }
 
 /// Where the cells lie in their file.
@@ -90,6 +92,7 @@ impl Dataset {
             warnings: Vec::new(),
             files: Vec::new(),
             origin: Origin::default(),
+            is_plain: false,
         }
     }
 
@@ -130,6 +133,16 @@ impl Dataset {
             file_column.unwrap_or(&column) + 1,
             name(column_names, column)
         )
+    }
+
+    /// The file's column, from 0, that a column of items' features came from.
+    pub(super) fn file_column(&self, column: usize) -> usize {
+        let columns = self
+            .origin
+            .columns
+            .as_ref()
+            .filter(|_| !self.origin.transposed);
+        columns.map_or(column, |columns| columns[column])
     }
 
     /// An error about the whole data set.

@@ -1,5 +1,7 @@
 //! Turns entries in any order into compressed rows, in the memory that they already take.
 
+use std::ops::Range;
+
 use super::Matrix;
 use super::matrix::check_offsets;
 use crate::{Error, Result};
@@ -38,8 +40,8 @@ pub(super) fn offsets_of(keys: &[u32], groups: usize) -> Vec<u32> {
 }
 
 fn check_indices(indices: &[u32], count: usize) -> Result<()> {
-    match indices.iter().max() {
-        Some(&index) if index as usize >= count => Err(Error::input(format!(
+    match indices.iter().copied().reduce(u32::max) {
+        Some(index) if index as usize >= count => Err(Error::input(format!(
             "the index {index} lies outside a dimension of {count}; the file is damaged, so save \
              it again"
         ))),
@@ -111,29 +113,37 @@ impl Entries {
     /// block through a small copy. Following cycles would miss the cache at every step.
     fn move_to_destinations(&mut self) {
         let count = self.values.len();
-        let shift = count.div_ceil(64).next_power_of_two().ilog2().max(18);
-        let block_end = |block: usize| ((block + 1) << shift).min(count);
+        let shift = count.div_ceil(256).next_power_of_two().ilog2().max(15);
+        let block = |index: usize| index << shift..((index + 1) << shift).min(count);
+        let (targets, columns) = (&mut self.rows[..count], &mut self.columns[..count]);
+        let values = &mut self.values[..count];
         let mut next: Vec<usize> = (0..count).step_by(1 << shift).collect();
-        for block in 0..next.len() {
-            while next[block] < block_end(block) {
-                let here = next[block];
-                let home = self.rows[here] as usize >> shift;
-                let there = next[home];
-                next[home] += 1;
-                self.rows.swap(here, there);
-                self.columns.swap(here, there);
-                self.values.swap(here, there);
+        // Each swap sends one entry home. Not waiting for the one it brings back lets swaps overlap.
+        while (0..next.len()).any(|index| next[index] < block(index).end) {
+            for index in 0..next.len() {
+                for here in next[index]..block(index).end {
+                    let slot = &mut next[targets[here] as usize >> shift];
+                    targets.swap(here, *slot);
+                    columns.swap(here, *slot);
+                    values.swap(here, *slot);
+                    *slot += 1;
+                }
             }
         }
-        for block in 0..next.len() {
-            let range = block << shift..block_end(block);
-            let columns = self.columns[range.clone()].to_vec();
-            let values = self.values[range.clone()].to_vec();
-            for ((&target, column), value) in self.rows[range].iter().zip(columns).zip(values) {
-                self.columns[target as usize] = column;
-                self.values[target as usize] = value;
-            }
+        let (mut spare_columns, mut spare_values) = (Vec::new(), Vec::new());
+        for range in (0..next.len()).map(block) {
+            place(columns, range.clone(), targets, &mut spare_columns);
+            place(values, range, targets, &mut spare_values);
         }
+    }
+}
+
+/// Moves the items of a range to their targets, which lie within it.
+fn place<T: Copy>(items: &mut [T], range: Range<usize>, targets: &[u32], spare: &mut Vec<T>) {
+    spare.clear();
+    spare.extend_from_slice(&items[range.clone()]);
+    for (&target, &item) in targets[range].iter().zip(spare.iter()) {
+        items[target as usize] = item;
     }
 }
 
@@ -161,25 +171,33 @@ fn tidy(
     check_indices(&indices, columns)?;
     let rows = offsets.len() - 1;
     let (mut start, mut kept) = (0, 0);
-    let mut pairs = Vec::new();
+    let (mut keys, mut spare) = (Vec::new(), Vec::new());
     for row in 0..rows {
         let range = start..offsets[row + 1] as usize;
         start = range.end;
         let (row_indices, row_values) = (&indices[range.clone()], &values[range.clone()]);
-        if row_indices.is_sorted_by(|left, right| left < right) && !row_values.contains(&0.0) {
+        // Without early exits these passes vectorise.
+        let pairs = row_indices.iter().zip(row_indices.iter().skip(1));
+        let rises = pairs.fold(true, |rises, (left, right)| rises & (left < right));
+        if rises && !row_values.contains(&0.0) {
             if kept != range.start {
                 indices.copy_within(range.clone(), kept);
                 values.copy_within(range.clone(), kept);
             }
             kept += range.len();
         } else {
-            pairs.clear();
-            pairs.extend(row_indices.iter().copied().zip(row_values.iter().copied()));
-            pairs.sort_by_key(|pair| pair.0);
-            for repeats in pairs.chunk_by(|left, right| left.0 == right.0) {
-                let (column, mut value) = repeats[0];
-                for repeat in &repeats[1..] {
-                    value = merge(row, column as usize, value, repeat.1)?;
+            // A key is a column above a position, so that repeats stay in the file's order.
+            let numbered = row_indices.iter().zip(0u64..);
+            keys.clear();
+            keys.extend(numbered.map(|(&column, at)| u64::from(column) << 32 | at));
+            keys.sort_unstable();
+            spare.clear();
+            spare.extend_from_slice(row_values);
+            for repeats in keys.chunk_by(|left, right| left >> 32 == right >> 32) {
+                let value_of = |key: u64| spare[key as u32 as usize];
+                let (column, mut value) = ((repeats[0] >> 32) as u32, value_of(repeats[0]));
+                for &repeat in &repeats[1..] {
+                    value = merge(row, column as usize, value, value_of(repeat))?;
                 }
                 (indices[kept], values[kept]) = (column, value);
                 kept += usize::from(value != 0.0);

@@ -30,11 +30,10 @@ pub(crate) enum Storage {
     },
 }
 
-/// Totals over the finite cells of a matrix.
+/// Totals over the cells of a matrix.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Summary {
     pub(crate) nonzeros: usize,
-    pub(crate) missing: usize,
     pub(crate) sum: f64,
     pub(crate) min: f64,
     pub(crate) max: f64,
@@ -260,27 +259,39 @@ impl Matrix {
         }
     }
 
-    pub(crate) fn summary(&self) -> Summary {
-        let has_implied_zero = self.values().len() < self.rows.saturating_mul(self.columns);
-        let start = if has_implied_zero { 0.0 } else { f64::NAN };
-        let mut summary = Summary {
-            nonzeros: 0,
-            missing: 0,
-            sum: 0.0,
-            min: start,
-            max: start,
+    /// Whether every cell is finite and none is negative.
+    pub(super) fn is_plain(&self) -> bool {
+        // The sign bit is set, or the exponent is full and carries into it, in just the others.
+        let flags = |value: &f64| {
+            let bits = (value + 0.0).to_bits();
+            bits | bits.wrapping_add(1 << 52)
         };
-        for &value in self.values() {
-            if value.is_finite() {
-                summary.nonzeros += usize::from(value != 0.0);
-                summary.sum += value;
-                summary.min = summary.min.min(value);
-                summary.max = summary.max.max(value);
-            } else {
-                summary.missing += 1;
-            }
+        self.values()
+            .iter()
+            .map(flags)
+            .fold(0, |all, one| all | one)
+            >> 63
+            == 0
+    }
+
+    /// Totals over the cells, which must be finite.
+    pub(crate) fn summary(&self) -> Summary {
+        let values = self.values();
+        let has_implied_zero = values.len() < self.rows.saturating_mul(self.columns);
+        let start = values.first().filter(|_| !has_implied_zero);
+        let start = start.copied().unwrap_or(0.0);
+        let (mut sum, mut min, mut max) = (0.0, start, start);
+        for &value in values {
+            sum += value;
+            min = if value < min { value } else { min };
+            max = if value > max { value } else { max };
         }
-        summary
+        Summary {
+            nonzeros: self.nonzeros(),
+            sum,
+            min,
+            max,
+        }
     }
 }
 

@@ -16,13 +16,22 @@ pub(crate) fn available_memory() -> u64 {
     *BYTES.get_or_init(|| {
         let limits = [
             number_after("/proc/meminfo", "MemTotal:").map(|kilobytes| kilobytes * 1024),
-            number_after("/proc/self/limits", "Max address space"),
+            address_space(),
             number_after("/proc/self/limits", "Max data size"),
             control_group_limit(),
         ];
         // Without /proc nothing is known, so only absurd sizes are refused.
         limits.into_iter().flatten().min().unwrap_or(256 << 30)
     })
+}
+
+/// What a limit on addresses leaves, after libraries and stacks have reserved theirs.
+fn address_space() -> Option<u64> {
+    let limit = number_after("/proc/self/limits", "Max address space")?;
+    let [mapped, data] =
+        ["VmSize:", "RssAnon:"].map(|label| number_after("/proc/self/status", label));
+    let reserved = mapped.unwrap_or(0).saturating_sub(data.unwrap_or(0));
+    Some(limit.saturating_sub(1024 * reserved))
 }
 
 fn number_after(path: impl AsRef<Path>, label: &str) -> Option<u64> {
@@ -171,14 +180,26 @@ impl Budget {
             200.0.. => 1024.0 * MEGABYTE,
             _ => f64::INFINITY,
         };
-        if self.chosen.is_none() && unpacked > plausible {
-            return Err(Error::limit(format!(
-                "{} would unpack to {}, like a compression bomb; if the data is real, allow it \
-                 with --max-memory",
-                size_text(packed),
-                size_text(unpacked)
-            )));
+        self.refuse_bomb(packed, unpacked, plausible)
+    }
+
+    /// Like `check_unpacking` for text, whose cells may take four times their bytes.
+    pub(super) fn check_unpacking_text(self, packed: f64, unpacked: f64) -> Result<()> {
+        if unpacked > 650.0 * packed {
+            self.refuse_bomb(packed, unpacked, 16.0 * MEGABYTE)?;
         }
-        Ok(())
+        self.check_unpacking(packed, unpacked)
+    }
+
+    fn refuse_bomb(self, packed: f64, unpacked: f64, plausible: f64) -> Result<()> {
+        if self.chosen.is_some() || unpacked <= plausible {
+            return Ok(());
+        }
+        Err(Error::limit(format!(
+            "{} would unpack to {}, like a compression bomb; if the data is real, allow it with \
+             --max-memory",
+            size_text(packed),
+            size_text(unpacked)
+        )))
     }
 }

@@ -112,7 +112,13 @@ impl Matrix {
 
     /// Moves a mostly-zero dense matrix to sparse storage.
     pub(super) fn compacted(self) -> Self {
-        if !self.is_sparse() && suits_sparse(self.nonzeros(), self.rows, self.columns) {
+        let mut nonzeros = 0;
+        // Dense data is known for such after a quarter of its cells.
+        let stays_few = |cells: &[f64]| {
+            nonzeros += cells.iter().filter(|&&value| value != 0.0).count();
+            suits_sparse(nonzeros, self.rows, self.columns)
+        };
+        if !self.is_sparse() && self.values().chunks(4096).all(stays_few) {
             self.into_sparse()
         } else {
             self

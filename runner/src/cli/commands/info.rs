@@ -40,7 +40,12 @@ impl Arguments {
         let mut data = if self.edges.format.is_some() || self.edges.sum_repeats {
             data::read_graph(&self.data, &self.edges.options(), &options)?
         } else {
-            data::read_dataset(&self.data, &options)?
+            data::read_dataset(&self.data, &options).or_else(|error| {
+                match data::is_edge_list(&self.data, &options) {
+                    true => data::read_graph(&self.data, &self.edges.options(), &options),
+                    false => Err(error),
+                }
+            })?
         };
         let plain = PrepareOptions {
             max_memory: options.max_memory,

@@ -83,7 +83,8 @@ pub(in crate::data) fn detect(
         return detect_archive(input, name);
     }
     let text = text_head(input);
-    if let Some(path) = path {
+    let is_named_mat = |path: &&Path| path.extension().is_some_and(|it| it == "mat");
+    if let Some(path) = path.filter(|path| !is_named_mat(path)) {
         if text.as_deref().is_some_and(envi::is_header) {
             let beside = envi::data_beside(path)?;
             let data = Input::open(&beside, input.budget)?;
@@ -100,10 +101,23 @@ pub(in crate::data) fn detect(
             Err(super::input::damaged("its header is cut short"))
         }
         Some(text) => detect_text(input, &text, options),
-        None => Err(Error::input(
+        None => Err(not_text(head)),
+    }
+}
+
+fn not_text(head: &[u8]) -> Error {
+    let zeros = head.iter().filter(|&&byte| byte == 0).count();
+    match head.iter().position(|&byte| byte == 0) {
+        Some(at) if zeros * 20 < head.len() && str::from_utf8(&head[..at]).is_ok() && at > 8 => {
+            let line = 1 + head[..at].iter().filter(|&&byte| byte == b'\n').count();
+            Error::input(format!(
+                "line {line}: the text holds a zero byte; remove it, or save the file again"
+            ))
+        }
+        _ => Error::input(
             "this binary file is of no known format; give a table, XLSX, Matrix Market, NPY, NPZ, \
              MAT or SVMlight file, or an ENVI cube with its .hdr beside it",
-        )),
+        ),
     }
 }
 

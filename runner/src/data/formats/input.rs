@@ -213,6 +213,15 @@ impl Input {
             produced: 0,
             length: self.stored.length,
             budget: self.budget,
+            is_text: false,
+        }
+    }
+
+    /// The same, for bytes that are to be parsed.
+    pub(super) fn text_stream(&self) -> Stream {
+        Stream {
+            is_text: true,
+            ..self.stream()
         }
     }
 
@@ -246,6 +255,7 @@ pub(super) struct Stream {
     produced: u64,
     length: u64,
     budget: Budget,
+    is_text: bool,
 }
 
 impl Stream {
@@ -261,7 +271,12 @@ impl Read for Stream {
         self.produced += count as u64;
         if self.produced > TRIAL {
             let expected = self.produced as f64 / self.fraction();
-            let verdict = self.budget.check_unpacking(self.length as f64, expected);
+            let verdict = match self.is_text {
+                true => self
+                    .budget
+                    .check_unpacking_text(self.length as f64, expected),
+                false => self.budget.check_unpacking(self.length as f64, expected),
+            };
             verdict.map_err(io::Error::other)?;
         }
         Ok(count)

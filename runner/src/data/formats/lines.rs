@@ -77,7 +77,7 @@ pub(super) fn take_integer(text: &mut &[u8]) -> Option<usize> {
 #[inline]
 pub(super) fn take_number(text: &mut &[u8]) -> Option<f64> {
     let start = text.trim_ascii_start();
-    let (mut value, mut length) = fast_float2::parse_partial(start).ok()?;
+    let (mut value, mut length) = super::digits::leading_number(start)?;
     if start
         .get(length)
         .is_some_and(|next| !next.is_ascii_whitespace())
@@ -107,7 +107,7 @@ pub(super) struct Lines {
 impl Lines {
     pub(super) fn new(input: &Input) -> Self {
         Self {
-            stream: input.stream(),
+            stream: input.text_stream(),
             utf16: utf16(&input.head).map(Encoding::new_decoder),
             budget: input.budget,
             buffer: Vec::new(),
@@ -154,6 +154,23 @@ impl Lines {
         Ok(true)
     }
 
+    /// The bytes at hand after the current line, for a reader that finds line ends itself.
+    #[inline]
+    pub(super) fn ahead(&self) -> &[u8] {
+        match &self.buffer[self.next..] {
+            [b'\n', rest @ ..] if self.after_carriage_return => rest,
+            rest => rest,
+        }
+    }
+
+    /// Passes a count of whole lines, which leave `left` bytes of those ahead.
+    pub(super) fn pass(&mut self, lines: usize, left: usize) {
+        if lines > 0 {
+            (self.next, self.after_carriage_return) = (self.buffer.len() - left, false);
+            self.number += lines;
+        }
+    }
+
     /// Reads more after the unfinished line, and returns the length of that.
     #[cold]
     fn refill(&mut self) -> Result<usize> {
@@ -169,6 +186,9 @@ impl Lines {
                 size_text(kept as f64 / self.stream.fraction())
             )));
         }
+        // A line is copied as it is split into cells.
+        let what = format_args!("line {}", self.number + 1);
+        self.budget.check(4.0 * kept as f64, what)?;
         let step = if self.number == 0 && kept == 0 {
             16 << 10
         } else {

@@ -1,6 +1,7 @@
 //! Matrix Market: coordinate and array files of real, integer or pattern entries, general,
 //! symmetric or skew-symmetric.
 
+use super::digits::{leading_number, short_digits};
 use super::input::Input;
 use super::lines::{Lines, decode, take_integer, take_number};
 use crate::data::entries::Entries;
@@ -68,6 +69,49 @@ fn next_content(lines: &mut Lines) -> Result<bool> {
     Ok(false)
 }
 
+/// An entry as programs write it, and the text after its line.
+#[inline(always)]
+fn plain_entry(text: &[u8], is_pattern: bool) -> Option<((usize, usize, f64), &[u8])> {
+    let row = short_digits(text).filter(|row| row.next == b' ')?;
+    let text = text.get(row.length + 1..)?;
+    let column = short_digits(text)?;
+    let (value, text) = match text.get(column.length..)? {
+        text if is_pattern => (1.0, text),
+        [b' ', text @ ..] => {
+            let (value, length) = leading_number(text)?;
+            (value, text.get(length..)?)
+        }
+        _ => return None,
+    };
+    let ([b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..]) = text else {
+        return None;
+    };
+    Some(((row.value as usize, column.value as usize, value), rest))
+}
+
+/// The entries so far.
+#[derive(Default)]
+struct Found {
+    entries: Entries,
+    lines: usize,
+    /// Whether any was mirrored from below the diagonal, and from above it.
+    triangles: [bool; 2],
+}
+
+impl Found {
+    /// Adds an entry whose indices count from 1.
+    #[inline(always)]
+    fn add(&mut self, (row, column, value): (usize, usize, f64), mirror: Option<f64>) {
+        self.lines += 1;
+        self.entries.push(row as u32 - 1, column as u32 - 1, value);
+        if let Some(sign) = mirror.filter(|_| row != column) {
+            self.entries
+                .push(column as u32 - 1, row as u32 - 1, sign * value);
+            self.triangles[usize::from(row < column)] = true;
+        }
+    }
+}
+
 struct Reader<'a> {
     input: &'a Input,
     lines: Lines,
@@ -101,6 +145,26 @@ impl Reader<'_> {
     }
 
     #[inline]
+    fn holds(&self, (row, column, _): (usize, usize, f64)) -> bool {
+        (1..=self.rows).contains(&row) && (1..=self.columns).contains(&column)
+    }
+
+    /// Takes the plain and valid entries that are at hand. Anything else is left to the careful path.
+    fn take_plain_entries(&mut self, found: &mut Found, count: usize) {
+        let (mut text, before) = (self.lines.ahead(), found.lines);
+        while found.lines < count
+            && !self.banner.is_vector
+            && let Some((entry, rest)) = plain_entry(text, self.banner.is_pattern)
+            && self.holds(entry)
+        {
+            found.add(entry, self.banner.mirror);
+            text = rest;
+        }
+        let left = text.len();
+        self.lines.pass(found.lines - before, left);
+    }
+
+    #[inline]
     fn parse_entry(&self) -> Option<(usize, usize, f64)> {
         let mut text = self.lines.line();
         let row = take_integer(&mut text)?;
@@ -121,42 +185,37 @@ impl Reader<'_> {
         self.check_claim(count as f64, 2.0)?;
         let most = count.saturating_mul(if self.banner.mirror.is_some() { 2 } else { 1 });
         budget.check_sparse(rows, columns, most)?;
-        let mut entries = Entries::default();
-        budget.reserve(&mut entries.rows, most)?;
-        budget.reserve(&mut entries.columns, most)?;
-        budget.reserve(&mut entries.values, most)?;
-        let (mut found, mut triangles) = (0, [false; 2]);
+        let mut found = Found::default();
+        budget.reserve(&mut found.entries.rows, most)?;
+        budget.reserve(&mut found.entries.columns, most)?;
+        budget.reserve(&mut found.entries.values, most)?;
         while next_content(&mut self.lines)? {
-            let Some((row, column, value)) = self.parse_entry() else {
-                return Err(self
-                    .lines
-                    .expected("an entry of the kind that the banner states"));
-            };
-            if !(1..=rows).contains(&row) || !(1..=columns).contains(&column) {
+            let kind = "an entry of the kind that the banner states";
+            let entry = self
+                .parse_entry()
+                .ok_or_else(|| self.lines.expected(kind))?;
+            if !self.holds(entry) {
+                let (row, column, _) = entry;
                 return Err(self.lines.error(format!(
                     "the entry ({row}, {column}) lies outside {rows} × {columns}; indices count \
                      from 1"
                 )));
             }
-            if found == count {
-                return Err(self.wrong_count(found + 1, count));
+            if found.lines == count {
+                return Err(self.wrong_count(count + 1, count));
             }
-            found += 1;
-            entries.push(row as u32 - 1, column as u32 - 1, value);
-            if let Some(sign) = self.banner.mirror.filter(|_| row != column) {
-                entries.push(column as u32 - 1, row as u32 - 1, sign * value);
-                triangles[usize::from(row < column)] = true;
-            }
+            found.add(entry, self.banner.mirror);
+            self.take_plain_entries(&mut found, count);
         }
-        if found < count {
-            return Err(self.wrong_count(found, count));
+        if found.lines < count {
+            return Err(self.wrong_count(found.lines, count));
         }
-        if triangles == [true; 2] {
+        if found.triangles == [true; 2] {
             let doubt = "the symmetric file has entries on both sides of the diagonal, and each \
                          was mirrored; if it lists all entries, change its banner to `general`";
             self.warnings.push(doubt.to_owned());
         }
-        entries.into_matrix(rows, columns)
+        found.entries.into_matrix(rows, columns)
     }
 
     /// Values come column by column; of a symmetric matrix, only those of the lower triangle.

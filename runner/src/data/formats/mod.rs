@@ -3,6 +3,7 @@
 mod archive;
 mod binary;
 mod detect;
+mod digits;
 pub(super) mod envi;
 mod input;
 mod lines;
@@ -22,4 +23,4 @@ pub(super) use detect::{Detected, detect};
 pub(super) use input::Input;
 pub(crate) use npy::write_npy;
 pub(crate) use npz::{Npz, NpzWriter};
-pub(super) use number::{Cell, NumberReader, canonical};
+pub(super) use number::{Cell, NumberReader};

@@ -4,8 +4,9 @@ use super::lines::decode;
 
 const LONGEST_NUMBER: usize = 400;
 const MISSING: &[&str] = &[
-    "", "na", "n/a", "nan", "null", "none", "?", "-", ".", "#n/a", "<na>", "#div/0!", "#num!",
+    "", "na", "n/a", "nan", "null", "none", "?", "-", ".", "<na>",
 ];
+const CURRENCIES: [char; 5] = ['€', '£', '¥', '₹', '￥'];
 
 /// What a cell holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +24,44 @@ pub(super) fn parse_plain(text: &[u8]) -> Option<f64> {
         (matches!(text.get(at + 1), Some(b'+' | b'-')) && text.len() <= LONGEST_NUMBER)
             .then(|| fast_float2::parse([&text[..at], b"e", &text[at + 1..]].concat()).ok())?
     })
+}
+
+/// The length of a spreadsheet's error value at the front, such as `#N/A`, `#REF!` or `#WERT!`.
+pub(super) fn formula_error_length(text: &[u8]) -> Option<usize> {
+    let rest = text.strip_prefix(b"#")?;
+    let is_letter = |byte: &&u8| matches!(byte, b'A'..=b'Z' | b'/' | b'0');
+    match rest.split_at(rest.iter().take_while(is_letter).count()) {
+        (word @ (b"N/A" | b"N/D" | b"NV"), _) => Some(1 + word.len()),
+        (word @ [_, _, _, ..], [b'!' | b'?', ..]) => Some(2 + word.len()),
+        _ => None,
+    }
+}
+
+/// The number that TRUE or FALSE stands for.
+pub(super) fn truth_value(text: &[u8]) -> Option<f64> {
+    let mut words = [(&b"true"[..], 1.0), (b"false", 0.0)].into_iter();
+    words.find_map(|(word, value)| word.eq_ignore_ascii_case(text).then_some(value))
+}
+
+/// The ASCII that a typographic sign or a full-width digit stands for.
+fn plain_sign(letter: char) -> char {
+    match letter {
+        '\u{2212}' | '\u{2013}' => '-',
+        '\u{a0}' | '\u{202f}' | '\u{2009}' => ' ',
+        '\u{2019}' => '\'',
+        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(letter) - 0xfee0) as u8),
+        _ if CURRENCIES.contains(&letter) => '$',
+        _ => letter,
+    }
+}
+
+/// The sign and the digits of an amount such as `$5`, `-$5`, `($5)` or `5 $`.
+fn amount(text: &[u8]) -> Option<(f64, &[u8])> {
+    match text {
+        [b'$', digits @ ..] | [digits @ .., b'$'] => Some((1.0, digits)),
+        [b'-', b'$', digits @ ..] | [b'(', b'$', digits @ .., b')'] => Some((-1.0, digits)),
+        _ => None,
+    }
 }
 
 /// Copies a whole part without its separators, if they stand between groups of three digits.
@@ -60,6 +99,7 @@ impl NumberReader {
             Some(value) if value.is_nan() => Cell::Missing,
             Some(value) => Cell::Number(value),
             None if missing.any(|word| word.eq_ignore_ascii_case(text)) => Cell::Missing,
+            None if formula_error_length(text) == Some(text.len()) => Cell::Missing,
             None => Cell::Text,
         }
     }
@@ -74,12 +114,14 @@ impl NumberReader {
             return None;
         }
         if !text.is_ascii() {
-            let plain = decode(text).replace(['\u{2212}', '\u{2013}'], "-");
-            let plain = plain.replace(['\u{a0}', '\u{202f}', '\u{2009}'], " ");
-            let plain = plain.replace('\u{2019}', "'").replace('\u{200b}', "");
+            let letters = decode(text).replace('\u{200b}', "");
+            let plain = String::from_iter(letters.chars().map(plain_sign));
             return plain
                 .is_ascii()
                 .then(|| self.number(plain.trim().as_bytes()))?;
+        }
+        if let Some((sign, digits)) = amount(text) {
+            return Some(sign * self.localized(digits.trim_ascii())?);
         }
         match text.strip_suffix(b"%") {
             Some(percent) => Some(self.localized(percent.trim_ascii())? / 100.0),
@@ -112,15 +154,5 @@ pub(super) fn classify(text: &[u8]) -> Cell {
             NumberReader::new(b',').read(text)
         }
         cell => cell,
-    }
-}
-
-/// One spelling for each whole number, so that `1` and `1.0` are the same name or class.
-pub(in crate::data) fn canonical(text: &str) -> std::borrow::Cow<'_, str> {
-    match text.contains('.').then(|| text.parse::<f64>()) {
-        Some(Ok(value)) if value.fract() == 0.0 && value.abs() < 1e15 => {
-            (value as i64).to_string().into()
-        }
-        _ => text.into(),
     }
 }

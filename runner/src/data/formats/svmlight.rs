@@ -8,6 +8,7 @@ use crate::data::entries::MAX_DIMENSION;
 use crate::data::rows::SparseRows;
 
 pub(in crate::data) const FORMAT: &str = "SVMlight";
+const MOST_NAMED: usize = 1 << 20;
 
 /// A line's class, which may be empty, and its pairs. Comments and empty lines give `None`.
 fn split_line(line: &[u8]) -> Option<(&[u8], &[u8])> {
@@ -37,13 +38,20 @@ pub(super) fn is_svmlight(head: &[u8]) -> bool {
     let mut lines = lines
         .filter_map(split_line)
         .filter(|line| !line.1.is_empty());
-    lines.next().is_some_and(|(class, mut pairs)| {
+    lines.next().is_some_and(|(class, pairs)| {
         let is_class = class.iter().all(|byte| b"0123456789+-.,e".contains(byte));
-        is_class && take_pair(&mut pairs).is_some()
+        // A time of day looks like a pair, but plain numbers follow it.
+        let is_pair = |mut token: &[u8]| take_pair(&mut token).is_some();
+        let mut tokens = tokens(pairs);
+        is_class
+            && tokens.next().is_some_and(is_pair)
+            && tokens.next().is_none_or(|it| it.contains(&b':'))
     })
 }
 
-pub(in crate::data) fn read(input: &Input) -> Result<Dataset> {
+/// Indices count from 0 if that index occurs, or if a saved model's `names` start with it, or
+/// if scikit-learn's comment says so.
+pub(in crate::data) fn read(input: &Input, names: Option<&[String]>) -> Result<Dataset> {
     let (mut lines, mut rows) = (Lines::new(input), SparseRows::new());
     let (mut least, mut greatest) = (usize::MAX, 0);
     while lines.advance()? {
@@ -64,13 +72,21 @@ pub(in crate::data) fn read(input: &Input) -> Result<Dataset> {
         rows.end_row()?;
         lines.check_memory(rows.bytes())?;
     }
-    let base = usize::from(least > 0 && greatest > 0);
+    let declared = memchr::memmem::find(&input.head, b"indices are zero-based").is_some();
+    let saved = names
+        .and_then(<[String]>::first)
+        .is_some_and(|name| name == "0");
+    let base = usize::from(least > 0 && greatest > 0 && !declared && !saved);
     let columns = greatest + 1 - base;
     input
         .budget
         .check_sparse(rows.rows(), columns, rows.indices.len())?;
     rows.indices.iter_mut().for_each(|at| *at -= base as u32);
     let mut dataset = Dataset::new(rows.finish(columns)?, FORMAT);
+    if base == 0 && names.is_none() && columns <= MOST_NAMED {
+        // Results then use the file's own numbers, and a model remembers where they start.
+        dataset.column_names = Some((0..columns).map(|index| index.to_string()).collect());
+    }
     dataset.notes.push(format!("indices count from {base}"));
     dataset
         .notes

@@ -101,18 +101,21 @@ pub(super) fn fit_shift(matrix: &Matrix, uniform: bool) -> Vec<f64> {
 /// see a column's spread, the others its length. A sample of the rows is enough to tell.
 pub(super) fn swamping(dataset: &Dataset, centred: bool) -> Option<String> {
     let matrix = &dataset.matrix;
-    if matrix.columns < 2 || matrix.rows < 3 || matrix.is_sparse() {
+    // Among very many columns, such as words, no single one is a different kind of quantity.
+    if !(2..=4096).contains(&matrix.columns) || matrix.rows < 3 {
         return None;
     }
-    let rows: Vec<usize> = (0..matrix.rows)
-        .step_by(matrix.rows.div_ceil(256))
-        .collect();
-    let sample = matrix.select_rows(&rows).ok()?;
-    let centers = centred.then(|| means(&sample));
+    let wanted = ((16 << 10) / matrix.columns).clamp(16, 256);
+    let rows = Vec::from_iter((0..matrix.rows).step_by(matrix.rows.div_ceil(wanted)));
+    let sample = matrix.select_rows(&rows).ok()?.into_dense();
+    let centers = match centred {
+        true => means(&sample),
+        false => vec![0.0; matrix.columns],
+    };
     let mut squares = vec![0.0; matrix.columns];
     for row in sample.values().chunks_exact(matrix.columns) {
-        for (column, value) in row.iter().enumerate() {
-            squares[column] += (value - centers.as_ref().map_or(0.0, |all| all[column])).powi(2);
+        for ((square, value), center) in squares.iter_mut().zip(row).zip(&centers) {
+            *square += (value - center).powi(2);
         }
     }
     let widest = (0..squares.len()).max_by(|&a, &b| squares[a].total_cmp(&squares[b]))?;
@@ -120,7 +123,7 @@ pub(super) fn swamping(dataset: &Dataset, centred: bool) -> Option<String> {
     let ratio = (largest / squares.iter().sum::<f64>()).sqrt();
     let column = match dataset.column_names.as_ref() {
         Some(names) => format!("column {}", wording::quoted(&names[widest])),
-        None => wording::column(widest, None),
+        None => wording::column(dataset.file_column(widest), None),
     };
     let remedy = if centred { "standard" } else { "max" };
     (ratio.is_finite() && ratio > 10.0).then(|| {

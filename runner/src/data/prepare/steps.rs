@@ -36,10 +36,7 @@ impl<'a> Steps<'a> {
     }
 
     pub(super) fn run(mut self) -> Result<KeptRows> {
-        // Clean data, the usual case, is checked in one pass.
-        let clean = self
-            .find(|value| !(0.0..=f64::MAX).contains(&value))
-            .is_none();
+        let clean = std::mem::take(&mut self.dataset.is_plain) || self.dataset.matrix.is_plain();
         if self.fitting.is_some() && self.plan.missing == Missing::Mean {
             self.plan.fill = columns::means(&self.dataset.matrix);
         }
@@ -260,6 +257,11 @@ fn missing_cell(dataset: &Dataset, row: usize, column: usize, value: f64) -> Err
     } else {
         "infinite"
     };
-    let problem = format!("the cell is {state}; choose --missing zero, mean or drop");
+    let is_corner = (row, column) == (0, 0) && dataset.column_names.is_none();
+    let header = match is_corner && dataset.origin.columns.is_some() {
+        true => ", or give --header yes if this row is a header",
+        false => "",
+    };
+    let problem = format!("the cell is {state}; choose --missing zero, mean or drop{header}");
     dataset.cell_error(row, column, &problem)
 }

@@ -52,7 +52,18 @@ pub(super) fn inverse_document_frequencies(counts: &Matrix) -> Vec<f64> {
 }
 
 pub(super) fn weight_terms(counts: &mut Matrix, idf: &[f64]) {
-    counts.update(|column, count| idf[column] * if count > 1.0 { 1.0 + count.ln() } else { count });
+    let damped = |count: f64| if count > 1.0 { 1.0 + count.ln() } else { count };
+    // Most counts are small and whole, and a logarithm costs more than all the rest.
+    let usual: [f64; 32] = std::array::from_fn(|count| damped(count as f64));
+    counts.update(|column, count| {
+        let whole = count as u8 % 32;
+        idf[column]
+            * if f64::from(whole) == count {
+                usual[usize::from(whole)]
+            } else {
+                damped(count)
+            }
+    });
 }
 
 pub(super) fn normalize_rows(matrix: &mut Matrix) {

@@ -81,7 +81,7 @@ impl Opened<'_> {
             Detected::Market => market::read(&self.input)?,
             Detected::Svmlight => {
                 reserved.clear();
-                svmlight::read(&self.input)?
+                svmlight::read(&self.input, purpose.names)?
             }
             Detected::Read(dataset) => *dataset,
             Detected::Json => return Err(Error::input("JSON is not read as data; save it as CSV")),
@@ -199,6 +199,7 @@ fn finish(mut dataset: Dataset, options: &ReadOptions) -> Result<Dataset> {
             .push("transposed: each column is an item".to_owned());
     }
     dataset.files.extend(options.stop_words.clone());
+    dataset.is_plain = dataset.matrix.is_plain();
     Ok(dataset)
 }
 

@@ -3,11 +3,10 @@
 use std::collections::HashMap;
 
 use super::data::Purpose;
+use super::edge_table::{edge_layout, has_named_nodes, read_edge_table};
 use super::{Opened, with_source};
 use crate::data::entries::Entries;
-use crate::data::formats::table::{Content, Heading, Record, Table, is_column_word};
-use crate::data::formats::{Cell, Detected, NumberReader, canonical};
-use crate::data::selection::indices_of;
+use crate::data::formats::Detected;
 use crate::data::{Dataset, Matrix, ReadOptions, Source, wording};
 use crate::{Error, Result};
 
@@ -33,13 +32,19 @@ pub(crate) fn read_graph(
     with_source(source, options, |opened| opened.graph(*graph, options))
 }
 
+/// Whether a file can only be an edge list.
+pub(crate) fn is_edge_list(source: &Source, options: &ReadOptions) -> bool {
+    let detected = with_source(source, options, |opened| Ok(opened.detect(options)?.0));
+    matches!(detected, Ok(Detected::Table(table)) if has_named_nodes(&table))
+}
+
 impl Opened<'_> {
     pub(super) fn graph(&self, graph: GraphOptions, options: &ReadOptions) -> Result<Dataset> {
         let (mut detected, name) = self.detect(options)?;
         if let Detected::Table(table) = &mut detected
             && let Some(layout) = edge_layout(table, graph.format, options)?
         {
-            return Ok(self.stamp(read_edges(table, &layout, graph, options)?));
+            return Ok(self.stamp(read_edge_table(table, &layout, graph, options)?));
         }
         let dataset = self.load(detected, name, options, Purpose::default())?;
         let (rows, columns) = (dataset.matrix.rows, dataset.matrix.columns);
@@ -82,7 +87,7 @@ fn adjacency(mut dataset: Dataset) -> Result<Dataset> {
     dataset.row_names = dataset.row_names.or(dataset.column_names.clone());
     dataset
         .warnings
-        .retain(|warning| !warning.contains("distinct integers"));
+        .retain(|warning| !warning.contains("--row-names"));
     dataset.notes.push("an adjacency matrix".to_owned());
     Ok(dataset)
 }
@@ -95,7 +100,7 @@ fn note_count(notes: &mut Vec<String>, count: usize, noun: &str, fate: &str) {
 
 /// Edges in the making, each with its lower node first.
 #[derive(Default)]
-struct Edges {
+pub(super) struct Edges {
     nodes: HashMap<String, u32>,
     name_bytes: usize,
     entries: Entries,
@@ -112,7 +117,12 @@ impl Edges {
         })
     }
 
-    fn add(&mut self, ends: [&str; 2], weight: f64) -> Result<()> {
+    /// The memory that they will have taken by the end.
+    pub(super) fn bytes(&self) -> usize {
+        self.name_bytes + 60 * self.entries.values.len()
+    }
+
+    pub(super) fn add(&mut self, ends: [&str; 2], weight: f64) -> Result<()> {
         if ends.contains(&"") || !weight.is_finite() {
             return Err(Error::input(
                 "a node or the weight is missing; fill it in, or remove the edge",
@@ -131,7 +141,7 @@ impl Edges {
         Ok(())
     }
 
-    fn finish(self, sum_repeats: bool) -> Result<Dataset> {
+    pub(super) fn finish(self, sum_repeats: bool) -> Result<Dataset> {
         let (size, mut repeats) = (self.nodes.len(), 0);
         let mut names = vec![String::new(); size];
         for (name, node) in self.nodes {
@@ -199,157 +209,4 @@ fn edges_of_array(list: Dataset, graph: GraphOptions) -> Result<Dataset> {
         files: list.files,
         ..edges.finish(graph.sum_repeats)?
     })
-}
-
-/// Where a table has its edges.
-struct EdgeLayout {
-    heading: Heading,
-    /// The two ends, and perhaps the weight.
-    columns: Vec<usize>,
-    /// NetworkX follows the ends with a dictionary such as `{'weight': 2}`.
-    has_attributes: bool,
-}
-
-fn has_edge_header(table: &Table) -> bool {
-    let first = &table.sample[0];
-    let ends = [first.text(0), first.text(1)];
-    let recurs = |name: &String| {
-        table.sample[1..]
-            .iter()
-            .any(|row| row.text(0) == *name || row.text(1) == *name)
-    };
-    let is_worded = ends.iter().all(|name| is_column_word(name)) && ends.concat().len() > 2;
-    // A node may be a word among numbers, but then it is likely to recur.
-    (table.has_evident_header() || is_worded) && !ends.iter().all(recurs)
-}
-
-/// The layout, if the table is an edge list.
-fn edge_layout(
-    table: &Table,
-    format: Option<GraphFormat>,
-    options: &ReadOptions,
-) -> Result<Option<EdgeLayout>> {
-    if format == Some(GraphFormat::Matrix) || options.transpose {
-        return Ok(None);
-    }
-    let has_attributes = table.sample.iter().all(|row| row.cell(2).starts_with(b"{"));
-    let has_header = options
-        .header
-        .unwrap_or_else(|| !has_attributes && has_edge_header(table));
-    let heading = table.heading(has_header)?;
-    let mut columns = indices_of(table.columns(&heading).chosen(options)?);
-    columns.retain(|&column| !table.is_padding(column, &heading));
-    let body = table.body(&heading);
-    let row_names = Vec::from_iter(body.iter().map(|row| row.text(0)));
-    let is_named_matrix = heading
-        .names
-        .as_ref()
-        .is_some_and(|names| names[1..] == row_names);
-    if columns.len() > 2 && heading.is_unnamed(columns[0]) {
-        columns.remove(0);
-    }
-    columns.truncate(if has_attributes { 2 } else { usize::MAX });
-    let is_numeric = columns
-        .iter()
-        .all(|&at| table.contents[at] == Content::Numbers);
-    match (format, columns.len()) {
-        (None, _) if is_named_matrix => Ok(None),
-        (None, size @ (2 | 3)) if is_numeric && size == body.len() && !has_attributes => {
-            Err(Error::input(format!(
-                "these {size} rows of {size} numbers could be an edge list or an adjacency \
-                 matrix; give --format edges or --format matrix"
-            )))
-        }
-        (_, 2 | 3) => Ok(Some(EdgeLayout {
-            heading,
-            columns,
-            has_attributes,
-        })),
-        (None, count) if is_numeric || count.abs_diff(body.len()) <= 1 || count > 8 => Ok(None),
-        (_, count) => Err(Error::input(format!(
-            "an edge list has two or three columns, not {count}; pick them with --columns, or \
-             check --delimiter"
-        ))),
-    }
-}
-
-/// The text of a row's weight, if it has one.
-fn weight_text(record: &Record, layout: &EdgeLayout) -> Option<String> {
-    if !layout.has_attributes {
-        return layout.columns.get(2).map(|&column| record.text(column));
-    }
-    let attributes = Vec::from_iter((2..record.len()).map(|at| record.text(at))).join(" ");
-    let (_, rest) = attributes.split_once("'weight':")?;
-    rest.split([',', '}']).next().map(str::to_owned)
-}
-
-fn read_edges(
-    table: &mut Table,
-    layout: &EdgeLayout,
-    graph: GraphOptions,
-    options: &ReadOptions,
-) -> Result<Dataset> {
-    let (ends, weights) = layout.columns.split_at(2);
-    let mut numbers = NumberReader::new(table.decimal_mark(&layout.heading, weights, options)?);
-    let is_numbered = ends
-        .iter()
-        .all(|&at| table.contents[at] == Content::Numbers);
-    let (mut rows, mut edges) = (table.rows_from(layout.heading.first_line), Edges::default());
-    let (mut warnings, mut last_line) = (table.warnings.clone(), 0);
-    while let Some(record) = rows.next_record()? {
-        if !layout.has_attributes {
-            if table.is_footnote(record, last_line) {
-                warnings.push(format!("line {} was skipped as a note", record.line));
-                warnings.truncate(20);
-                continue;
-            }
-            table.check_width(record)?;
-        }
-        last_line = record.line;
-        let weight = match weight_text(record, layout) {
-            None => 1.0,
-            Some(text) => match numbers.read(text.as_bytes()) {
-                Cell::Number(weight) => weight,
-                Cell::Missing => f64::NAN,
-                Cell::Text => {
-                    return Err(record.error(format!(
-                        "the weight {} is not a number; correct it, or check --decimal, --header \
-                         and --columns",
-                        wording::quoted(&text)
-                    )));
-                }
-            },
-        };
-        let names = [record.text(ends[0]), record.text(ends[1])];
-        let names = names.each_ref().map(|name| {
-            if is_numbered {
-                canonical(name)
-            } else {
-                name.into()
-            }
-        });
-        let added = edges.add([&names[0], &names[1]], weight);
-        added.map_err(|error| error.at(format_args!("line {last_line}")))?;
-        rows.check_memory(edges.name_bytes + 60 * edges.entries.values.len())?;
-    }
-    let mut dataset = edges.finish(graph.sum_repeats)?;
-    let first_is_apart = (0..2).all(|node| dataset.matrix.row(node).count() == 1)
-        && dataset.matrix.get(0, 1) > Some(0.0)
-        && dataset.matrix.rows > 2;
-    if first_is_apart && !is_numbered && !layout.heading.is_row && options.header.is_none() {
-        warnings.push(format!(
-            "line {} was read as an edge between two nodes that occur nowhere else; give --header \
-             yes if it is a header",
-            layout.heading.first_line
-        ));
-    }
-    let header = layout
-        .heading
-        .is_row
-        .then(|| format!("line {} is the header", table.sample[0].line));
-    dataset
-        .notes
-        .splice(..0, table.notes.iter().cloned().chain(header));
-    dataset.warnings = warnings;
-    Ok(dataset)
 }

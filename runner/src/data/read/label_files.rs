@@ -8,6 +8,8 @@ use crate::data::formats::{Detected, Input, svmlight};
 use crate::data::{Matrix, ReadOptions, wording};
 use crate::{Error, Result};
 
+const LABEL_HEADS: [&str; 3] = ["label", "class", "cluster"];
+
 /// Labels as the file spells them.
 #[derive(Default)]
 pub(super) struct LabelColumn {
@@ -152,12 +154,21 @@ fn label_columns(
 ) -> Result<(usize, Option<usize>)> {
     let columns = table.columns(heading);
     let used = Vec::from_iter((0..table.width).filter(|&at| !table.is_padding(at, heading)));
+    let is_headed = |at: usize, words: &[&str]| {
+        let name = heading.names.as_ref().map_or("", |names| &names[at]);
+        words.iter().any(|word| word.eq_ignore_ascii_case(name))
+    };
+    let is_usual = |at| is_headed(at, &LABEL_HEADS);
+    let is_key = |at| is_headed(at, &["name", "id", "node"]);
     let labels = match (column, &used[..]) {
         (Some(name), _) => columns.find(name)?,
         (None, &[only]) => only,
+        (None, &[labels, names]) if is_usual(labels) && is_key(names) => {
+            return Ok((labels, Some(names)));
+        }
         (None, &[names, labels]) => return Ok((labels, Some(names))),
         (None, _) => {
-            let mut usual = ["label", "class", "cluster"].iter();
+            let mut usual = LABEL_HEADS.iter();
             usual.find_map(|name| columns.find(name).ok()).ok_or_else(|| {
                 Error::input(format!(
                     "a labels file has one column, or two (name and class), not {}; pick one as \

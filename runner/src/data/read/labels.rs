@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 use super::label_files::LabelColumn;
 use super::{read_dataset, with_source};
 use crate::data::dataset::pick;
-use crate::data::formats::canonical;
+use crate::data::names::{canonical, composed, lookalikes};
 use crate::data::{Dataset, Matrix, PrepareOptions, ReadOptions, Source, prepare, wording};
 use crate::{Error, Result};
 
@@ -33,7 +33,14 @@ impl Labels {
             mut warnings,
             ..
         } = column;
-        let is_missing = |value: &String| value.is_empty() || value.eq_ignore_ascii_case("nan");
+        // Among words, NA may be North America.
+        let is_numeric = |value: &String| value == "NA" || value.parse::<f64>().is_ok();
+        let na_is_missing = values.iter().any(|it| it == "NA") && values.iter().all(is_numeric);
+        let is_missing = |value: &String| {
+            value.is_empty()
+                || value.eq_ignore_ascii_case("nan")
+                || (na_is_missing && value == "NA")
+        };
         if let Some(row) = values.iter().position(is_missing) {
             let row = row + 1;
             return Err(Error::input(format!(
@@ -52,11 +59,15 @@ impl Labels {
             .iter()
             .all(|text| number(text).is_some_and(is_exact));
         let key = |text: &str| if numeric { number(text) } else { None };
-        let mut sorted = Vec::from_iter(spellings.iter().map(|&text| (key(text), text)));
+        let mut sorted = Vec::from_iter(
+            spellings
+                .iter()
+                .map(|&text| (key(text), composed(text), text)),
+        );
         sorted.sort_by(|left, right| left.partial_cmp(right).unwrap_or(std::cmp::Ordering::Equal));
         let (mut names, mut class_of) = (Vec::<String>::new(), HashMap::new());
-        for (value, text) in &sorted {
-            let name = value.map_or((*text).to_owned(), |value| value.to_string());
+        for (value, spelling, text) in &sorted {
+            let name = value.map_or(spelling.to_string(), |value| value.to_string());
             if names.last() != Some(&name) {
                 names.push(name);
             }
@@ -69,10 +80,7 @@ impl Labels {
             warnings
                 .push("some labels are fractions; check that this is the right column".to_owned());
         }
-        let folded: HashSet<String> = names.iter().map(|name| name.to_lowercase()).collect();
-        if folded.len() < names.len() {
-            warnings.push("some labels differ only in case, and count as different".to_owned());
-        }
+        warnings.extend(lookalikes(&names, "classes"));
         Ok(Self {
             classes: values.iter().map(|value| class_of[&**value]).collect(),
             names,
@@ -96,13 +104,13 @@ impl Labels {
 }
 
 /// Ways to spell a name, from the strictest: as it is; without the apostrophe that guards a
-/// spreadsheet, and with whole numbers plain; as a file's stem.
+/// spreadsheet, and with accents and whole numbers plain; as a file's stem.
 const SPELLINGS: [fn(&str) -> Cow<'_, str>; 3] = [
     |name| name.into(),
     |name| canonical(name.strip_prefix('\'').unwrap_or(name)),
     |name| {
         let file = name.rsplit(['/', '\\']).next().unwrap_or(name);
-        file.strip_suffix(".txt").unwrap_or(file).into()
+        composed(file.strip_suffix(".txt").unwrap_or(file))
     },
 ];
 
@@ -176,7 +184,14 @@ impl LabelColumn {
     pub(super) fn align(&mut self, rows: usize, row_names: Option<&[String]>) -> Result<()> {
         self.settle_header(rows);
         let count = self.values.len();
-        let names = self.names.take();
+        let mut names = self.names.take();
+        if let (Some(wanted), Some(found)) = (row_names, &mut names)
+            && positions(wanted, found).is_err()
+            && positions(wanted, &self.values).is_ok()
+        {
+            // The classes come first, and the names after them.
+            std::mem::swap(found, &mut self.values);
+        }
         if let (Some(wanted), Some(found)) = (row_names, &names) {
             match positions(wanted, found) {
                 Ok(order) => {

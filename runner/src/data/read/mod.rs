@@ -2,6 +2,7 @@
 
 mod cube;
 mod data;
+mod edge_table;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod graph;
@@ -12,7 +13,7 @@ mod like;
 
 pub(crate) use cube::{read_cube, read_spectra};
 pub(crate) use data::{read_assignment, read_dataset};
-pub(crate) use graph::{GraphFormat, GraphOptions, read_graph};
+pub(crate) use graph::{GraphFormat, GraphOptions, is_edge_list, read_graph};
 pub(crate) use labels::{Labels, StartFile, read_label_pair, read_labels, read_start};
 pub use library::{read, read_classes, read_classes_by_name, read_edges};
 pub(crate) use like::read_like;

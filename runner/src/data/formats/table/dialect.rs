@@ -161,9 +161,9 @@ impl Decimals {
 
     /// The mark to read with. Semicolons go with decimal commas, so there a doubt is only a
     /// warning.
-    pub(super) fn decide(&self, warnings: &mut Vec<String>) -> Result<u8> {
+    pub(super) fn decide(&self, warnings: &mut Vec<String>) -> Result<Option<u8>> {
         let (None, Some((cell, line))) = (self.known, &self.doubtful) else {
-            return Ok(self.known.unwrap_or(b'.'));
+            return Ok(self.known);
         };
         let doubt = format!(
             "line {line}: {} could have three decimals or a thousands separator",
@@ -176,6 +176,6 @@ impl Decimals {
         warnings.push(format!(
             "{doubt}, and was read with decimals; --decimal decides"
         ));
-        Ok(if cell.contains(',') { b',' } else { b'.' })
+        Ok(Some(if cell.contains(',') { b',' } else { b'.' }))
     }
 }

@@ -1,6 +1,7 @@
 //! Decides whether a table has a header, and which column names its rows.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use super::{Content, Record, Table};
 use crate::Result;
@@ -93,18 +94,51 @@ impl Table {
         })
     }
 
+    /// The first column that is not an empty margin.
+    fn left_edge(&self) -> usize {
+        let is_used = |&at: &usize| self.sample.iter().any(|row| !row.cell(at).is_empty());
+        (0..self.width).find(is_used).unwrap_or(0)
+    }
+
     /// Whether words stand above numbers, or the first cell is empty above names.
     pub(in crate::data) fn has_evident_header(&self) -> bool {
-        let (first, below) = (&self.sample[0], &self.sample[1..]);
+        let (first, below, edge) = (&self.sample[0], &self.sample[1..], self.left_edge());
         let (numbers, words) = self.numbers_and_words(first);
         let counts = |found| matches!(found, Some((0 | 1, 1)));
-        let is_index = self.contents[0] == Content::Text
-            || counts(progression(below.iter().map(|row| row.cell(0))))
-            || (self.width > 3 && counts(progression(first.cells().skip(1))));
-        let is_unnamed = first.cell(0).is_empty() && first.filled() + 1 == self.width;
+        let names = || below.iter().map(|row| row.cell(edge));
+        let (heads, width) = (edge + 1..self.width, self.width - edge);
+        let is_identifier = |cell: &[u8]| !cell.is_empty() && cell.iter().all(u8::is_ascii_digit);
+        let is_index = || {
+            self.contents[edge] == Content::Text
+                || counts(progression(names()))
+                || (width > 3 && counts(progression(heads.clone().map(|at| first.cell(at)))))
+                || (width > 3 && names().all(is_identifier) && self.is_scale(heads.clone()))
+        };
+        let is_unnamed = first.cell(edge).is_empty() && first.filled() + 1 == width;
         (words > 0 && words >= numbers)
-            || (is_unnamed && is_index && !below.is_empty())
+            || (is_unnamed && !below.is_empty() && is_index())
             || self.is_short_header(first, below)
+    }
+
+    /// Whether the numbers of the first row rise or fall throughout some columns.
+    fn is_monotone(&self, columns: Range<usize>) -> bool {
+        let values = Vec::from_iter(columns.filter_map(|at| self.sample[0].value(at)));
+        values.is_sorted_by(|a, b| a < b) || values.is_sorted_by(|a, b| a > b)
+    }
+
+    /// Whether they also lie beyond all that is below it, as years or wavelengths mostly do.
+    fn is_scale(&self, mut columns: Range<usize>) -> bool {
+        let (first, below) = (&self.sample[0], &self.sample[1..]);
+        let is_beyond = |at: usize| {
+            let (head, mut cells) = (
+                first.value(at),
+                below.iter().filter_map(|row| row.value(at)),
+            );
+            head.is_some_and(|head| {
+                cells.clone().all(|cell| cell < head) || cells.all(|cell| cell > head)
+            })
+        };
+        below.len() >= 3 && self.is_monotone(columns.clone()) && columns.all(is_beyond)
     }
 
     /// Whether a table of numbers has a header. Doubts become warnings or errors.
@@ -112,9 +146,12 @@ impl Table {
         if let Some(has_header) = options.header {
             return Ok(has_header);
         }
-        let first = &self.sample[0];
+        let (first, edge) = (&self.sample[0], self.left_edge());
         let (numbers, words) = self.numbers_and_words(first);
-        let is_mixed = numbers > 0 && words > 0 && first.is_number(0);
+        // Numbers after a word are a header only if they are a scale, as in `id,400,410`.
+        let is_mixed = numbers > 0
+            && words > 0
+            && (first.is_number(edge) || (words < numbers && !self.is_monotone(edge..self.width)));
         if is_mixed && first.fits(self.width) {
             let is_word =
                 |&at: &usize| self.contents[at] == Content::Numbers && first.kind(at) == Cell::Text;
@@ -146,25 +183,32 @@ impl Table {
 
     /// Column numbers, years or wavelengths can be a header. `None` if there is no such sign.
     fn judge_numeric_header(&self) -> Option<bool> {
-        let (first, below) = (&self.sample[0], &self.sample[1..]);
-        let named = self.contents[0] == Content::Text;
-        let run =
-            |record: &Record| progression(record.cells().take(self.width).skip(usize::from(named)));
-        if named && is_column_word(&first.text(0)) && !below.is_empty() && self.width > 1 {
+        let (first, below, edge) = (&self.sample[0], &self.sample[1..], self.left_edge());
+        let named = self.contents[edge] == Content::Text;
+        let columns = edge + usize::from(named)..self.width;
+        let length = columns.len();
+        if named && is_column_word(&first.text(edge)) && !below.is_empty() && length > 0 {
             return Some(true);
         }
-        let (start, step) = run(first).filter(|_| run(below.first().unwrap_or(first)).is_none())?;
-        let has_fractions = |row: &Record| {
-            let cells = row.cells().take(self.width).skip(usize::from(named));
-            whole_numbers(cells).is_none()
+        let run = |row: &Record| progression(columns.clone().map(|at| row.cell(at)));
+        let Some((start, step)) =
+            run(first).filter(|_| run(below.first().unwrap_or(first)).is_none())
+        else {
+            return (length >= 4 - usize::from(named) && self.is_scale(columns)).then_some(false);
         };
-        let length = self.width - usize::from(named);
+        let has_fractions =
+            |row: &Record| whole_numbers(columns.clone().map(|at| row.cell(at))).is_none();
         let stands_out = below.len() >= 5 && below.iter().all(has_fractions);
         let is_years = (1800..2200).contains(&start) && step <= 10 && length >= 3;
-        if is_years || (stands_out && ((start, step) == (0, 1) || length >= 5) && length > 1) {
+        let counts = (start, step) == (0, 1);
+        // Distances may well start with 0, 1, 2, but then so does their first column.
+        let first_column = || self.sample.iter().map(|row| row.cell(columns.start));
+        let mirrors_first_column = || progression(first_column()) == Some((0, 1));
+        let numbers_columns = counts && length >= 6 && !mirrors_first_column();
+        if is_years || numbers_columns || (stands_out && (counts || length >= 5) && length > 1) {
             return Some(true);
         }
-        (length >= 4 || ((start, step) == (0, 1) && length >= 3)).then_some(false)
+        (length >= 4 || (counts && length >= 3)).then_some(false)
     }
 
     pub(in crate::data) fn columns<'a>(&self, heading: &'a Heading) -> Columns<'a> {

@@ -1,9 +1,12 @@
 //! Delimited text as people save it. This file finds a table's rows among comments and titles.
 
 mod dialect;
+mod doubts;
 mod header;
 mod numeric;
+mod plain;
 mod record;
+mod rows;
 mod titles;
 
 pub(in crate::data) use header::{Heading, is_column_word};
@@ -12,10 +15,11 @@ pub(in crate::data) use record::{BLANKS, Record, WHOLE_LINE};
 
 use super::input::Input;
 use super::lines::{Lines, decode, utf16};
-use super::number::Cell;
+use super::number::{Cell, truth_value};
 use crate::data::{ReadOptions, wording};
 use crate::{Error, Result};
 use dialect::{Decimals, commonest, delimiter_name, detect_delimiter};
+use rows::{after_marker, is_tight};
 
 /// The layout is judged from this many rows, or fewer if they are long.
 const SAMPLE_ROWS: usize = 200;
@@ -42,22 +46,10 @@ pub(in crate::data) struct Table {
     comment: Option<Record>,
     /// A line such as `#1,2,3` is a row with a name, not a comment.
     marked_rows: bool,
+    /// How many lines above the sample were titles.
+    titles: usize,
     pub(in crate::data) notes: Vec<String>,
     pub(in crate::data) warnings: Vec<String>,
-}
-
-/// The text after a comment's marker, if the line has one.
-fn after_marker(line: &[u8]) -> Option<&[u8]> {
-    match line.trim_ascii_start() {
-        [b'#', b'N', b'/', b'A', ..] => None,
-        [b'#' | b'%', rest @ ..] | [b'/', b'/', rest @ ..] => Some(rest),
-        _ => None,
-    }
-}
-
-/// Whether the marker touches a word, as in a name that starts with it.
-fn is_tight(after_marker: &[u8]) -> bool {
-    after_marker.first().is_some_and(u8::is_ascii_alphanumeric)
 }
 
 /// The first lines that are not empty, with their numbers.
@@ -115,6 +107,7 @@ impl Table {
             sample: Vec::new(),
             comment: None,
             marked_rows: only_marked_rows,
+            titles: 0,
             notes: Vec::new(),
             warnings: Vec::new(),
         };
@@ -177,6 +170,7 @@ impl Table {
             for record in records {
                 match record.kind(column) {
                     Cell::Number(_) => numbers += 1,
+                    Cell::Text if truth_value(record.cell(column)).is_some() => numbers += 1,
                     Cell::Text => texts += 1,
                     Cell::Missing => {}
                 }
@@ -239,18 +233,6 @@ impl Table {
         Ok(())
     }
 
-    /// The rows from a line on.
-    pub(in crate::data) fn rows_from(&self, line: usize) -> Rows {
-        Rows {
-            lines: Lines::new(&self.input),
-            first_line: line,
-            delimiter: self.delimiter,
-            marked_width: self.marked_rows.then_some(self.width),
-            record: Record::default(),
-            empty_rows: 0,
-        }
-    }
-
     /// Refuses a row with too few or too many cells.
     pub(in crate::data) fn check_width(&self, record: &Record) -> Result<()> {
         if record.fits(self.width) {
@@ -266,19 +248,20 @@ impl Table {
     }
 
     /// The decimal mark of some columns. Where the first rows leave a doubt, later ones may
-    /// settle it.
+    /// settle it. If they show no mark at all, there is none yet, unless `to_the_end` is set.
     pub(in crate::data) fn decimal_mark(
         &mut self,
         heading: &Heading,
         columns: &[usize],
         options: &ReadOptions,
-    ) -> Result<u8> {
+        to_the_end: bool,
+    ) -> Result<Option<u8>> {
         let mut decimals = Decimals::new(self.delimiter, options.decimal);
         let mut rows = self.rows_from(heading.first_line);
         // Between commas a decimal comma must be quoted, and then shows early.
         let limit = self.sample.len() * if self.delimiter == b',' { 1 } else { 8 };
         let mut seen = 0;
-        while decimals.known.is_none() && (seen < limit || decimals.is_in_doubt()) {
+        while decimals.known.is_none() && (seen < limit || to_the_end || decimals.is_in_doubt()) {
             let Some(record) = rows.next_record()? else {
                 break;
             };
@@ -288,69 +271,9 @@ impl Table {
             seen += 1;
         }
         let mark = decimals.decide(&mut self.warnings)?;
-        if mark == b',' {
+        if mark == Some(b',') {
             self.notes.push("numbers have a decimal comma".to_owned());
         }
         Ok(mark)
-    }
-}
-
-/// The rows of a table, without comments and empty lines.
-pub(in crate::data) struct Rows {
-    lines: Lines,
-    first_line: usize,
-    delimiter: u8,
-    /// A marked line of this width is a row; any width will do while it is 0.
-    marked_width: Option<usize>,
-    record: Record,
-    /// How many rows had delimiters and nothing else.
-    empty_rows: usize,
-}
-
-impl Rows {
-    /// Moves to the next line that may start a row.
-    #[inline]
-    fn advance(&mut self) -> Result<bool> {
-        while self.lines.advance()? {
-            if self.lines.number >= self.first_line && !self.lines.line().is_empty() {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// Splits the row that starts on the current line. Comments and empty rows give `None`.
-    fn split(&mut self) -> Result<Option<&Record>> {
-        let (line, record) = (self.lines.line(), &mut self.record);
-        if let Some(rest) = after_marker(line) {
-            let Some(width) = self.marked_width.filter(|_| is_tight(rest)) else {
-                return Ok(None);
-            };
-            record.split(line, self.lines.number, self.delimiter)?;
-            return Ok((!record.open && (width == 0 || record.fits(width))).then_some(record));
-        }
-        record.split(line, self.lines.number, self.delimiter)?;
-        while record.open {
-            if !self.lines.advance()? {
-                return Err(record.error("a quote is never closed; close or remove it"));
-            }
-            record.append(self.lines.line(), self.delimiter)?;
-        }
-        let is_empty = record.cells().all(<[u8]>::is_empty);
-        self.empty_rows += usize::from(is_empty && record.len() > 1);
-        Ok((!is_empty).then_some(record))
-    }
-
-    pub(in crate::data) fn next_record(&mut self) -> Result<Option<&Record>> {
-        while self.advance()? {
-            if self.split()?.is_some() {
-                return Ok(Some(&self.record));
-            }
-        }
-        Ok(None)
-    }
-
-    pub(in crate::data) fn check_memory(&mut self, bytes: usize) -> Result<()> {
-        self.lines.check_memory(bytes)
     }
 }

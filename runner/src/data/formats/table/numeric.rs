@@ -1,12 +1,13 @@
 //! Reads a table's numbers, with its row and column names.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
-use super::record::{BLANKS, cell_length, skip_padding};
+use super::doubts::Reading;
+use super::plain::{Role, parse_plain_row};
 use super::{Content, Heading, Record, Table};
 use crate::data::dataset::pick;
 use crate::data::formats::lines::decode;
-use crate::data::formats::number::{Cell, NumberReader};
+use crate::data::formats::number::{Cell, NumberReader, truth_value};
 use crate::data::rows::TableRows;
 use crate::data::selection::indices_of;
 use crate::data::{Dataset, ReadOptions, wording};
@@ -21,15 +22,6 @@ pub(in crate::data) struct Wanted<'a> {
     pub(in crate::data) reserved: &'a [String],
     /// A model's columns. Under a header, all others are left out.
     pub(in crate::data) names: Option<&'a [String]>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Data,
-    Name,
-    Ignored,
-    /// Empty in the first rows, and so it must stay.
-    Padding,
 }
 
 fn assign_roles(
@@ -70,71 +62,38 @@ fn assign_roles(
     Ok((0..table.width).map(role).collect())
 }
 
-/// The usual row, in one pass over its bytes: plain numbers and simple names. Returns the row's
-/// name, or `None` for the careful path.
-#[inline]
-fn parse_plain_row<'a>(
-    mut text: &'a [u8],
-    delimiter: u8,
-    roles: &[Role],
-    values: &mut Vec<f64>,
-) -> Option<&'a [u8]> {
-    let mut name: &[u8] = &[];
-    for (column, &role) in roles.iter().enumerate() {
-        if column > 0 {
-            let (&first, rest) = text.split_first()?;
-            if first != delimiter && (delimiter, first) != (BLANKS, b'\t') {
-                return None;
-            }
-            text = rest;
-        }
-        text = skip_padding(text, delimiter);
-        let length = match (role, text) {
-            (Role::Data, [digit @ b'0'..=b'9', next, ..]) if *next == delimiter => {
-                values.push(f64::from(digit - b'0'));
-                1
-            }
-            (Role::Data, _) => {
-                let (value, length) = fast_float2::parse_partial(text).ok()?;
-                values.push(value);
-                length
-            }
-            (Role::Padding, _) | (_, [] | [b'#' | b'%' | b'/', ..]) => return None,
-            (_, [b'"', inner @ ..]) => {
-                let length = memchr::memchr(b'"', inner)?;
-                name = if role == Role::Name {
-                    &inner[..length]
-                } else {
-                    name
-                };
-                length + 2
-            }
-            _ => {
-                let length = cell_length(text, delimiter);
-                name = if role == Role::Name {
-                    &text[..length]
-                } else {
-                    name
-                };
-                length
-            }
-        };
-        text = &text[length..];
-    }
-    let rest = text.strip_prefix(&[delimiter]).unwrap_or(text);
-    rest.trim_ascii().is_empty().then_some(name)
-}
-
 struct Reader<'a> {
     table: &'a Table,
     heading: &'a Heading,
-    roles: Vec<Role>,
-    decimal: u8,
+    roles: &'a [Role],
+    /// `None` while no cell has shown it.
+    decimal: Option<u8>,
     numbers: NumberReader,
+    /// A comma turned up while the decimal mark was unknown, so the reading must start again.
+    met_comma: bool,
+    /// The columns that hold TRUE or FALSE.
+    truths: BTreeSet<usize>,
     warnings: Vec<String>,
 }
 
 impl Reader<'_> {
+    fn number(&mut self, record: &Record, column: usize) -> Result<f64> {
+        let cell = record.cell(column);
+        if self.decimal.is_none() && cell.contains(&b',') && record.is_number(column) {
+            self.met_comma = true;
+            return Err(self.bad_cell(record, column));
+        }
+        match (self.numbers.read(cell), truth_value(cell)) {
+            (Cell::Number(value), _) => Ok(value),
+            (Cell::Missing, _) => Ok(f64::NAN),
+            (Cell::Text, Some(value)) => {
+                self.truths.insert(column);
+                Ok(value)
+            }
+            (Cell::Text, None) => Err(self.bad_cell(record, column)),
+        }
+    }
+
     fn bad_cell(&self, record: &Record, column: usize) -> Error {
         let names = self.heading.names.as_deref();
         let name = names
@@ -145,7 +104,7 @@ impl Reader<'_> {
             "stands in a column that is empty above; give that column a header, or remove it"
                 .to_owned()
         } else if record.is_number(column) {
-            let mark = char::from(self.decimal);
+            let mark = char::from(self.decimal.unwrap_or(b'.'));
             format!(
                 "is not a number with the decimal mark \"{mark}\"; correct it, or give --decimal"
             )
@@ -190,11 +149,7 @@ impl Reader<'_> {
         let mut name: &[u8] = &[];
         for (column, cell) in record.cells().take(self.roles.len()).enumerate() {
             match self.roles[column] {
-                Role::Data => values.push(match self.numbers.read(cell) {
-                    Cell::Number(value) => value,
-                    Cell::Missing => f64::NAN,
-                    Cell::Text => return Err(self.bad_cell(record, column)),
-                }),
+                Role::Data => values.push(self.number(record, column)?),
                 Role::Name => name = cell,
                 Role::Padding if !cell.is_empty() => return Err(self.bad_cell(record, column)),
                 Role::Padding | Role::Ignored => {}
@@ -205,15 +160,21 @@ impl Reader<'_> {
 
     fn read(&mut self, columns: usize) -> Result<Dataset> {
         let mut rows = self.table.rows_from(self.heading.first_line);
-        let (mut matrix, mut values) = (TableRows::new(columns), Vec::with_capacity(columns));
+        let (mut matrix, mut values) = (TableRows::new(columns), vec![0.0; columns]);
         let mut names = self.roles.contains(&Role::Name).then(Vec::new);
         let mut lines = Vec::new();
         let (mut count, mut last_line, mut name_bytes) = (0, 0, 0);
         while rows.advance()? {
             let line = rows.lines.number;
-            values.clear();
-            let plain = (self.decimal == b'.').then(|| {
-                parse_plain_row(rows.lines.line(), rows.delimiter, &self.roles, &mut values)
+            // A line that was skipped has left no values.
+            values.resize(columns, 0.0);
+            let plain = (self.decimal != Some(b',')).then(|| {
+                parse_plain_row(
+                    rows.lines.line(),
+                    self.table.delimiter,
+                    self.roles,
+                    &mut values,
+                )
             });
             let name = match plain.flatten() {
                 Some(name) => name,
@@ -246,6 +207,32 @@ impl Reader<'_> {
             dataset.notes.push(format!("{rows} skipped"));
         }
         Ok(dataset)
+    }
+
+    /// Adds the columns' names, and says how the table was read.
+    fn annotate(&self, dataset: &mut Dataset, data: Vec<usize>, options: &ReadOptions) {
+        let Self { table, heading, .. } = *self;
+        let names = heading.names.as_deref();
+        dataset.column_names = names.map(|names| pick(names, &data));
+        dataset.origin.columns = Some(data);
+        dataset
+            .notes
+            .splice(..0, table.notes.iter().cloned().chain(describe(self)));
+        dataset.warnings = [&table.warnings[..], &self.warnings].concat();
+        let truths = wording::list(self.truths.iter().map(|&at| wording::column(at, names)));
+        if !truths.is_empty() {
+            dataset.warnings.push(format!(
+                "TRUE and FALSE were read as 1 and 0 in {truths}; --ignore leaves columns out"
+            ));
+        }
+        let reading = Reading {
+            table,
+            heading,
+            roles: self.roles,
+            dataset,
+        };
+        let doubts = reading.doubts(options);
+        dataset.warnings.extend(doubts);
     }
 }
 
@@ -284,23 +271,30 @@ pub(in crate::data) fn read_numbers(
                 .to_owned(),
         }));
     }
-    let decimal = table.decimal_mark(&heading, &data, options)?;
-    let mut reader = Reader {
-        table: &table,
-        heading: &heading,
-        roles,
-        decimal,
-        numbers: NumberReader::new(decimal),
-        warnings: Vec::new(),
-    };
-    let mut dataset = reader.read(data.len())?;
-    dataset.column_names = heading.names.as_ref().map(|names| pick(names, &data));
-    let notes = table.notes.iter().cloned().chain(describe(&reader));
-    dataset.notes.splice(..0, notes);
-    dataset.warnings = [&table.warnings[..], &reader.warnings].concat();
-    dataset.warnings.extend(doubts(&dataset, &reader, options));
-    dataset.origin.columns = Some(data);
-    Ok(dataset)
+    let mut decimal = table.decimal_mark(&heading, &data, options, false)?;
+    loop {
+        let mut reader = Reader {
+            table: &table,
+            heading: &heading,
+            roles: &roles,
+            decimal,
+            numbers: NumberReader::new(decimal.unwrap_or(b'.')),
+            met_comma: false,
+            truths: BTreeSet::new(),
+            warnings: Vec::new(),
+        };
+        match reader.read(data.len()) {
+            Err(_) if reader.met_comma => {}
+            Err(error) => return Err(error),
+            Ok(mut dataset) => {
+                reader.annotate(&mut dataset, data, options);
+                return Ok(dataset);
+            }
+        }
+        decimal = table
+            .decimal_mark(&heading, &data, options, true)?
+            .or(Some(b'.'));
+    }
 }
 
 fn describe(reader: &Reader) -> Vec<String> {
@@ -325,52 +319,4 @@ fn describe(reader: &Reader) -> Vec<String> {
         }
     }
     notes
-}
-
-/// Warnings about what was read as told, but may not be what the user meant.
-fn doubts(dataset: &Dataset, reader: &Reader, options: &ReadOptions) -> Vec<String> {
-    let (table, heading, matrix) = (reader.table, reader.heading, &dataset.matrix);
-    let mut warnings = Vec::new();
-    let detected = options.row_names == crate::data::RowNames::Detect;
-    let first = || (0..matrix.rows).map(|row| matrix.get(row, 0).unwrap_or(0.0));
-    if reader.roles[0] == Role::Data && detected && matrix.rows > 1 && matrix.columns > 1 {
-        let mut seen = HashSet::new();
-        if first().all(|value| value.fract() == 0.0 && seen.insert(value.to_bits())) {
-            warnings.push(format!(
-                "{} holds distinct integers and was read as data; give --row-names 1 if they are \
-                 identifiers, or --row-names none if they are data",
-                wording::column(0, heading.names.as_deref())
-            ));
-        }
-    }
-    let names = reader.roles.iter().position(|&role| role == Role::Name);
-    if let Some(column) = names.filter(|&at| detected && !table.is_distinct(at, heading)) {
-        warnings.push(format!(
-            "{} has repeated entries and was read as row names; if it holds classes, give it as \
-             --truth FILE:{}",
-            wording::column(column, heading.names.as_deref()),
-            column + 1
-        ));
-    }
-    let last = dataset.row_names.iter().flatten().last();
-    let totals = ["total", "totals", "sum", "grand total", "mean", "average"];
-    if let Some(name) = last.filter(|name| totals.contains(&&*name.to_lowercase())) {
-        let name = wording::quoted(name);
-        warnings.push(format!(
-            "the last row, {name}, was read as data; start it with # to skip it"
-        ));
-    }
-    let is_whole = |row: &Record| row.cell(1).iter().all(u8::is_ascii_digit);
-    let lone_title = table.sample[0].line > 1 && !heading.is_row && heading.names.is_none();
-    if (table.delimiter, table.width, options.delimiter) == (b',', 2, None)
-        && lone_title
-        && table.sample.iter().all(is_whole)
-    {
-        warnings.push(
-            "the rows were read as two columns; for one column with decimal commas, give \
-             --delimiter ';'"
-                .to_owned(),
-        );
-    }
-    warnings
 }

@@ -1,5 +1,7 @@
 //! One row of a table, split into cells.
 
+use std::borrow::Cow;
+
 use crate::data::formats::lines::{LONGEST_LINE, decode};
 use crate::data::formats::number::{Cell, classify};
 use crate::data::memory::size_text;
@@ -10,6 +12,7 @@ pub(in crate::data) const BLANKS: u8 = b' ';
 /// The delimiter of a single column, since no line holds it.
 pub(in crate::data) const WHOLE_LINE: u8 = b'\n';
 const MAX_COLUMNS: usize = 1 << 21;
+const LONGEST_CELL: usize = LONGEST_LINE / 4;
 
 #[derive(Clone, Debug, Default)]
 pub(in crate::data) struct Record {
@@ -71,6 +74,12 @@ impl Record {
                 return Ok(());
             }
             let length = cell_length(text, delimiter);
+            if length > LONGEST_CELL {
+                let (size, limit) = (size_text(length as f64), size_text(LONGEST_CELL as f64));
+                let problem =
+                    format!("a cell is {size} long, and the limit is {limit}; check the delimiter");
+                return Err(Error::limit(problem).at(format_args!("line {}", self.line)));
+            }
             self.bytes.extend(text[..length].trim_ascii_end());
             self.ends.push(self.bytes.len() as u32);
             match text.get(length + 1..) {
@@ -104,7 +113,7 @@ impl Record {
         let problem = if self.ends.len() >= MAX_COLUMNS {
             let size = size_text(8.0 * MAX_COLUMNS as f64);
             format!("there are more than {MAX_COLUMNS} cells, over {size} a row; save it as NPY")
-        } else if self.open && self.bytes.len() > LONGEST_LINE / 4 {
+        } else if self.open && self.bytes.len() > LONGEST_CELL {
             let size = size_text(self.bytes.len() as f64);
             format!("a quote is still open after {size}; close it")
         } else {
@@ -135,7 +144,14 @@ impl Record {
     }
 
     pub(in crate::data) fn text(&self, index: usize) -> String {
-        decode(self.cell(index)).trim().to_owned()
+        self.borrowed_text(index).into_owned()
+    }
+
+    pub(in crate::data) fn borrowed_text(&self, index: usize) -> Cow<'_, str> {
+        match decode(self.cell(index)) {
+            Cow::Borrowed(text) => text.trim().into(),
+            Cow::Owned(text) => text.trim().to_owned().into(),
+        }
     }
 
     pub(super) fn kind(&self, index: usize) -> Cell {
@@ -144,6 +160,13 @@ impl Record {
 
     pub(in crate::data) fn is_number(&self, index: usize) -> bool {
         matches!(self.kind(index), Cell::Number(_))
+    }
+
+    pub(super) fn value(&self, index: usize) -> Option<f64> {
+        match self.kind(index) {
+            Cell::Number(value) => Some(value),
+            _ => None,
+        }
     }
 
     pub(super) fn has_number(&self) -> bool {

@@ -1,7 +1,7 @@
 //! Tells titles and notes, above and below a table, from its rows.
 
 use super::{BLANKS, Content, Record, Table};
-use crate::data::formats::number::Cell;
+use crate::data::formats::number::{Cell, truth_value};
 
 /// How far below a title its header may stand.
 const LONGEST_PREAMBLE: usize = 24;
@@ -20,6 +20,10 @@ impl Table {
         let (mut numbers, mut words) = (0, 0);
         for column in 0..self.width.min(record.len()) {
             if self.contents[column] == Content::Numbers {
+                if truth_value(record.cell(column)).is_some() {
+                    numbers += 1;
+                    continue;
+                }
                 numbers += usize::from(record.is_number(column));
                 let is_name = self.width > 1 && record.kind(column) == Cell::Text;
                 words += usize::from(is_name || is_wordy(record, column));
@@ -29,11 +33,19 @@ impl Table {
     }
 
     /// R writes no header cell above the row names, which are quoted, or words, or 1, 2, 3.
+    /// Between blanks, the empty cell above a pandas index does not show either.
     pub(super) fn is_short_header(&self, record: &Record, below: &[Record]) -> bool {
-        let counts = |(index, row): (usize, &Record)| row.text(0) == (index + 1).to_string();
+        let counts_from = |base: usize| {
+            let mut numbered = below.iter().zip(base..);
+            numbered.all(|(row, number)| row.text(0) == number.to_string())
+        };
+        let is_attached = below
+            .first()
+            .is_some_and(|next| next.line == record.line + 1);
+        let is_counted = self.width > 2 && is_attached && (counts_from(0) || counts_from(1));
         let has_names = self.contents[0] == Content::Text
             || below.iter().all(|row| row.first_is_quoted)
-            || (self.width > 2 && self.delimiter != BLANKS && below.iter().enumerate().all(counts));
+            || is_counted;
         let is_header = record.first_is_quoted || !record.has_number();
         let is_lone_word = self.width == 2 && !record.first_is_quoted;
         record.len() + 1 == self.width
@@ -111,6 +123,7 @@ impl Table {
             }
             count += 1;
         }
+        self.titles = count;
         if count > 0 {
             self.sample.drain(..count);
             self.judge_contents();

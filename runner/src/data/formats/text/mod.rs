@@ -10,17 +10,28 @@ use crate::data::{Dataset, ReadOptions, wording};
 use crate::{Error, Result};
 use words::Counts;
 
-/// One document a line. An empty line is an empty document, so rows match line numbers.
+/// One document a line. Up to the last one an empty line counts, so rows match line numbers.
 pub(in crate::data) fn read_lines(
     input: &Input,
     options: &ReadOptions,
     vocabulary: Option<&[String]>,
 ) -> Result<Dataset> {
     if text_head(input).is_none() {
-        return Err(Error::input("this is not a text file; leave out --text"));
+        return Err(Error::input(
+            "this is not plain text, since it holds zero bytes or control codes; save it as UTF-8, or \
+             leave out --text",
+        ));
     }
     let (mut lines, mut counts) = (Lines::new(input), Counts::new(options, vocabulary)?);
+    let mut empty = 0;
     while lines.advance()? {
+        if lines.line().trim_ascii().is_empty() {
+            empty += 1;
+            continue;
+        }
+        for _ in 0..std::mem::take(&mut empty) {
+            counts.end_document()?;
+        }
         counts.add(lines.line());
         counts.end_document()?;
         lines.check_memory(counts.bytes())?;

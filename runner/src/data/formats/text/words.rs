@@ -6,6 +6,7 @@ use unicode_segmentation::UnicodeSegmentation;
 
 use crate::data::formats::input::Input;
 use crate::data::formats::lines::{Lines, decode};
+use crate::data::names::composed;
 use crate::data::rows::SparseRows;
 use crate::data::selection::indices_of;
 use crate::data::{Dataset, Frequency, ReadOptions, Source};
@@ -27,7 +28,7 @@ fn for_each_word(text: &str, mut visit: impl FnMut(&str)) {
             word.push_str(found);
             word.make_ascii_lowercase();
         } else {
-            word = found.to_lowercase().replace('\u{2019}', "'");
+            word = composed(found).to_lowercase().replace('\u{2019}', "'");
         }
         visit(word.strip_suffix("'s").unwrap_or(&word));
     }
