@@ -40,6 +40,19 @@ macro_rules! storage {
     };
 }
 
+/// The description behind [`workspace_size`](crate::workspace_size), from which the size macros of
+/// the C header are generated.
+#[doc(hidden)]
+pub mod layout {
+    pub use crate::numbers::{Dimension, Extent, Layout};
+    use crate::solver::state::HasLayout;
+    use crate::solver::{Method, Model};
+
+    pub const fn of<M: Model, With: Method<M>>() -> Layout {
+        <With::Plan as HasLayout<M>>::LAYOUT
+    }
+}
+
 /// All the memory of a solver. Name its type with [`storage!`](crate::storage).
 ///
 /// A new one is all zeros, so as a `static` it takes no flash.

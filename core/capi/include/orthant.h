@@ -1,0 +1,780 @@
+/*
+ * Orthant: minimises f(X) subject to X'X = I and X >= 0, with no allocation and no global state.
+ * docs/embedded.md is the manual. This file is generated: run `tests/firmware/run.sh header`.
+ *
+ *     static ORTHANT_BUFFER(memory, ORTHANT_ONMF_SIZE_F32(128, 32, 4));
+ *     orthant_solver *solver;
+ *     orthant_init(orthant_onmf_f32(), 128, 32, 4, memory, sizeof memory, &solver);
+ *     orthant_set_dense_f32(solver, frame, 128 * 32);
+ *     orthant_restart(solver);
+ *     while (orthant_step(solver) == ORTHANT_RUNNING) {}
+ *     orthant_answer_f32(solver, labels, weights, 128);
+ *
+ * - Matrices are stored row after row. Lengths count elements, unless they are called bytes.
+ * - Every function that ends in _f32 has a twin for double that ends in _f64.
+ * - A null or misaligned pointer is an error. Any other must point to as much as the call says.
+ * - A solver serves one thread at a time. Its data must not change while a solve is being stepped.
+ */
+
+#ifndef ORTHANT_H
+#define ORTHANT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define ORTHANT_VERSION "0.1.0"
+
+/**
+ * Declares an aligned buffer for a solver, of at least so many bytes.
+ */
+#define ORTHANT_BUFFER(name, bytes) uint64_t name[((bytes) + 7) / 8]
+
+/**
+ * The floats of scratch that `orthant_abundances_f32` needs.
+ */
+#define ORTHANT_ABUNDANCES_SCRATCH(clusters, columns) ((clusters) * ((columns) + 2 * (clusters) + 3))
+
+/**
+ * What `orthant_size` gives for each problem, as a constant expression of the rows n, the columns d
+ * and the clusters k. It is computed in 64 bits, so a buffer too large for the target does not
+ * compile. A later release may need more, and `orthant_init` then refuses an older buffer.
+ */
+#define ORTHANT_ONMF_SIZE_F32(n, d, k) ORTHANT_SIZE_(ORTHANT_ONMF_, 4, n, d, k)
+#define ORTHANT_ONMF_SIZE_F64(n, d, k) ORTHANT_SIZE_(ORTHANT_ONMF_, 8, n, d, k)
+#define ORTHANT_ONMF_LEAN_SIZE_F32(n, d, k) ORTHANT_SIZE_(ORTHANT_ONMF_LEAN_, 4, n, d, k)
+#define ORTHANT_ONMF_LEAN_SIZE_F64(n, d, k) ORTHANT_SIZE_(ORTHANT_ONMF_LEAN_, 8, n, d, k)
+#define ORTHANT_TRACE_SIZE_F32(n, d, k) ORTHANT_SIZE_(ORTHANT_TRACE_, 4, n, 0, k)
+#define ORTHANT_TRACE_SIZE_F64(n, d, k) ORTHANT_SIZE_(ORTHANT_TRACE_, 8, n, 0, k)
+#define ORTHANT_PROJECTION_SIZE_F32(n, d, k) ORTHANT_SIZE_(ORTHANT_PROJECTION_, 4, n, d, k)
+#define ORTHANT_PROJECTION_SIZE_F64(n, d, k) ORTHANT_SIZE_(ORTHANT_PROJECTION_, 8, n, d, k)
+#define ORTHANT_CUSTOM_SIZE_F32(n, d, k) ORTHANT_SIZE_(ORTHANT_CUSTOM_, 4, n, d, k)
+#define ORTHANT_CUSTOM_SIZE_F64(n, d, k) ORTHANT_SIZE_(ORTHANT_CUSTOM_, 8, n, d, k)
+#define ORTHANT_CUSTOM_NEWTON_SIZE_F32(n, d, k) ORTHANT_SIZE_(ORTHANT_CUSTOM_NEWTON_, 4, n, d, k)
+#define ORTHANT_CUSTOM_NEWTON_SIZE_F64(n, d, k) ORTHANT_SIZE_(ORTHANT_CUSTOM_NEWTON_, 8, n, d, k)
+
+/* Names that end in an underscore are not part of the interface. */
+#define ORTHANT_MAX_(a, b) ((a) > (b) ? (a) : (b))
+#define ORTHANT_MIN_(a, b) ((a) < (b) ? (a) : (b))
+#define ORTHANT_BLOCK_(n, k) ORTHANT_MIN_(n, k < 5 ? k + 2 : (k + 10) / 8 * 8)
+#define ORTHANT_CHUNK_(n, k) ORTHANT_MIN_((n + 7) / 8, (131072 + k + 3) / (k + 4))
+#define ORTHANT_SIZE_(bytes, width, n, d, k) \
+  ORTHANT_SIZE_OF_(bytes, width, ((n) + 0ULL), ((d) + 0ULL), ((k) + 0ULL))
+#define ORTHANT_SIZE_OF_(bytes, width, n, d, k) \
+  bytes(width, n, d, k, ORTHANT_BLOCK_(n, k), ORTHANT_CHUNK_(n, k))
+#define ORTHANT_ONMF_(width, n, d, k, b, c) \
+  (width * (192 + ORTHANT_MAX_( \
+    ORTHANT_MAX_( \
+    2*n*b + 3*n + k*d + 5*k + d*b + 2*b*b + 2*b, \
+    3*n*k + 3*n + 3*k*k + k*d + 5*k), \
+    ORTHANT_MAX_( \
+    2*n*k + 10*n + k*k + k*d + k*c + 9*k, \
+    7*n + k*d + 11*k))) + \
+   4 * (4*n + k))
+#define ORTHANT_ONMF_LEAN_(width, n, d, k, b, c) \
+  (width * (192 + ORTHANT_MAX_( \
+    ORTHANT_MAX_( \
+    2*n*b + 3*n + k*d + 5*k + d*b + 2*b*b + 2*b, \
+    3*n*k + 3*n + 3*k*k + k*d + 5*k), \
+    ORTHANT_MAX_( \
+    n*k + 4*n + k*d + 6*k, \
+    ORTHANT_MAX_( \
+    8*n + k*d + k*c + 7*k, \
+    7*n + k*d + 11*k)))) + \
+   4 * (4*n + k))
+#define ORTHANT_TRACE_(width, n, d, k, b, c) \
+  (width * (192 + ORTHANT_MAX_( \
+    3*n*b + 3*n + k*d + 5*k + d*b + 2*b*b + 2*b, \
+    ORTHANT_MAX_( \
+    8*n + k*d + k*c + 7*k, \
+    8*n + k*d + 13*k))) + \
+   4 * (4*n + k))
+#define ORTHANT_PROJECTION_(width, n, d, k, b, c) \
+  (width * (192 + 8*n + k*c + 12*k + 2) + \
+   4 * (5*n + 2*k))
+#define ORTHANT_CUSTOM_(width, n, d, k, b, c) \
+  (width * (192 + 5*n*k + 2*n + 4*k) + \
+   4 * (2*n + k))
+#define ORTHANT_CUSTOM_NEWTON_(width, n, d, k, b, c) \
+  (width * (192 + 5*n*k + 2*n + 4*k) + \
+   4 * (2*n + k))
+
+/**
+ * Success is 0, the status of a solve is positive, and an error is negative. Later releases may
+ * add codes.
+ */
+enum orthant_code
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  /**
+   * The call did what was asked.
+   */
+  ORTHANT_OK = 0,
+  /**
+   * More steps remain.
+   */
+  ORTHANT_RUNNING = 1,
+  /**
+   * The search ran to its end.
+   */
+  ORTHANT_CONVERGED = 2,
+  /**
+   * A limit on steps ended the search, or its last polish.
+   */
+  ORTHANT_ITERATION_LIMIT = 3,
+  /**
+   * `orthant_stop` ended the search.
+   */
+  ORTHANT_STOPPED = 4,
+  /**
+   * The objective was not finite. The answer is the last good one.
+   */
+  ORTHANT_NON_FINITE_OBJECTIVE = 5,
+  /**
+   * A pointer is null.
+   */
+  ORTHANT_ERROR_NULL = -1,
+  /**
+   * A pointer is not aligned for its type.
+   */
+  ORTHANT_ERROR_MISALIGNED = -2,
+  /**
+   * A buffer is too short, or a length disagrees with the shape.
+   */
+  ORTHANT_ERROR_LENGTH = -3,
+  /**
+   * A size does not fit this machine's addresses, or 32-bit indices.
+   */
+  ORTHANT_ERROR_TOO_LARGE = -4,
+  /**
+   * An array that is written overlaps another.
+   */
+  ORTHANT_ERROR_OVERLAP = -5,
+  /**
+   * An entry is NaN or infinite.
+   */
+  ORTHANT_ERROR_NOT_FINITE = -6,
+  /**
+   * An entry is negative where the problem needs nonnegative data.
+   */
+  ORTHANT_ERROR_NEGATIVE = -7,
+  /**
+   * The matrix is not symmetric.
+   */
+  ORTHANT_ERROR_ASYMMETRIC = -8,
+  /**
+   * The offsets or column indices of compressed rows are invalid.
+   */
+  ORTHANT_ERROR_SPARSE = -9,
+  /**
+   * The data holds nothing but zeros.
+   */
+  ORTHANT_ERROR_ALL_ZERO = -10,
+  /**
+   * The number of clusters is 0, or above the number of usable rows.
+   */
+  ORTHANT_ERROR_CLUSTERS = -11,
+  /**
+   * The problem cannot have this number of columns.
+   */
+  ORTHANT_ERROR_SHAPE = -12,
+  /**
+   * A setting or argument is outside its range.
+   */
+  ORTHANT_ERROR_ARGUMENT = -13,
+  /**
+   * A start has a label out of range, or a negative or non-finite entry.
+   */
+  ORTHANT_ERROR_START = -14,
+  /**
+   * The pointer is not to a solver.
+   */
+  ORTHANT_ERROR_NOT_A_SOLVER = -15,
+  /**
+   * The call does not suit the solver's precision or problem.
+   */
+  ORTHANT_ERROR_MISMATCH = -16,
+  /**
+   * The solver has been given no data or objective.
+   */
+  ORTHANT_ERROR_NO_DATA = -17,
+  /**
+   * No solve has begun, or its data has been replaced or refused since.
+   */
+  ORTHANT_ERROR_NOT_STARTED = -18,
+  /**
+   * The solver is in use by the call that this one has interrupted.
+   */
+  ORTHANT_ERROR_BUSY = -19,
+  /**
+   * The answer does not have this figure, or not yet.
+   */
+  ORTHANT_ERROR_UNAVAILABLE = -20,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum orthant_code orthant_code;
+#else
+typedef int32_t orthant_code;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+/**
+ * How long to search after the first local optimum.
+ */
+enum orthant_effort
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  /**
+   * Stop at the first local optimum.
+   */
+  ORTHANT_FAST = 0,
+  /**
+   * Search for a few times as long. This is the default.
+   */
+  ORTHANT_NORMAL = 1,
+  /**
+   * Search from several starts, for about a hundred times as long.
+   */
+  ORTHANT_THOROUGH = 2,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum orthant_effort orthant_effort;
+#else
+typedef int32_t orthant_effort;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+/**
+ * The limits that can be set.
+ */
+enum orthant_limit
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  /**
+   * After this many steps the solve winds up, in at most three more.
+   */
+  ORTHANT_MAX_STEPS = 0,
+  /**
+   * The most outer steps on a penalty path.
+   */
+  ORTHANT_MAX_OUTER_STEPS = 1,
+  /**
+   * The most gradient or Newton steps within one outer step.
+   */
+  ORTHANT_MAX_INNER_STEPS = 2,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum orthant_limit orthant_limit;
+#else
+typedef int32_t orthant_limit;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+/**
+ * The parameters of the penalty path, which projection, k-means and warm starts on data do not take.
+ */
+enum orthant_parameter
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  /**
+   * The first penalty parameter, above 0.
+   */
+  ORTHANT_SIGMA = 0,
+  /**
+   * The factor above 1 by which it grows in each outer step.
+   */
+  ORTHANT_GROWTH = 1,
+  /**
+   * The first tolerance of the inner solver.
+   */
+  ORTHANT_INNER_TOLERANCE = 2,
+  /**
+   * The last tolerance of the inner solver.
+   */
+  ORTHANT_MIN_INNER_TOLERANCE = 3,
+  /**
+   * The factor between 0 and 1 by which that tolerance shrinks in each outer step.
+   */
+  ORTHANT_TOLERANCE_DECAY = 4,
+  /**
+   * The path ends once the penalty is at most this.
+   */
+  ORTHANT_FEASIBILITY_TOLERANCE = 5,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum orthant_parameter orthant_parameter;
+#else
+typedef int32_t orthant_parameter;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+/**
+ * The real numbers that describe an answer.
+ */
+enum orthant_figure_name
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  /**
+   * The problem's objective. It is infinite before the first step.
+   */
+  ORTHANT_OBJECTIVE = 0,
+  /**
+   * For a projection: a value that no feasible X gets below.
+   */
+  ORTHANT_BOUND = 1,
+  /**
+   * The distance from the first-order conditions, once the solve has ended. K-means has none.
+   */
+  ORTHANT_RESIDUAL = 2,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum orthant_figure_name orthant_figure_name;
+#else
+typedef int32_t orthant_figure_name;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+/**
+ * The whole numbers that describe an answer.
+ */
+enum orthant_count_name
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  /**
+   * The steps taken.
+   */
+  ORTHANT_STEPS = 0,
+  /**
+   * The evaluations of the objective, its gradient or its Hessian product.
+   */
+  ORTHANT_EVALUATIONS = 1,
+  /**
+   * 1 if the answer is proved to be a global minimum, else 0. Only a projection proves that.
+   */
+  ORTHANT_IS_OPTIMAL = 2,
+  /**
+   * 1 if no change of the positive weights helps, to first order. Available with the residual.
+   */
+  ORTHANT_IS_WEAKLY_STATIONARY = 3,
+  /**
+   * 1 if it does not help to give a zero row some weight either.
+   */
+  ORTHANT_IS_STATIONARY = 4,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum orthant_count_name orthant_count_name;
+#else
+typedef int32_t orthant_count_name;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+/**
+ * A problem, with its method and its precision.
+ */
+typedef struct orthant_problem orthant_problem;
+
+/**
+ * A solver, which lives in the buffer that was given to `orthant_init`.
+ */
+typedef struct orthant_solver orthant_solver;
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * A sentence for a code. It is never null, and lasts for ever.
+ */
+const char *orthant_text(int32_t code);
+
+/**
+ * The library's version, to compare with `ORTHANT_VERSION`.
+ */
+const char *orthant_version(void);
+
+/**
+ * Writes the size of the buffer that `orthant_init` needs. The size macros give the same.
+ */
+orthant_code orthant_size(const orthant_problem *problem,
+                          size_t rows,
+                          size_t columns,
+                          size_t clusters,
+                          size_t *bytes);
+
+/**
+ * Makes a solver in `buffer`, for data of `rows` x `columns` and an X of `rows` x `clusters`.
+ *
+ * The buffer is aligned as a `uint64_t` and needs no preparation. It must not move, and there is
+ * nothing to free. After an error, `*solver` is null.
+ */
+orthant_code orthant_init(const orthant_problem *problem,
+                          size_t rows,
+                          size_t columns,
+                          size_t clusters,
+                          void *buffer,
+                          size_t bytes,
+                          orthant_solver **solver);
+
+/**
+ * Sets an `orthant_effort`. Like every setting, it takes effect when a solve next begins.
+ */
+orthant_code orthant_set_effort(orthant_solver *solver, int32_t effort);
+
+/**
+ * Sets the seed, which fixes every random choice. It is 0 at first.
+ */
+orthant_code orthant_set_seed(orthant_solver *solver, uint64_t seed);
+
+/**
+ * Sets an `orthant_limit`. A value of 0 leaves it to the problem again.
+ */
+orthant_code orthant_set_limit(orthant_solver *solver, int32_t limit, uint32_t value);
+
+/**
+ * Checks the data as it is now, and begins a solve from nothing. An error keeps the last answer.
+ */
+orthant_code orthant_start(orthant_solver *solver);
+
+/**
+ * The same from the last answer, if there is one, so that labels keep their meaning while the
+ * data changes.
+ */
+orthant_code orthant_restart(orthant_solver *solver);
+
+/**
+ * The same from a label for each row. Labels may be -1, and clusters empty.
+ */
+orthant_code orthant_start_from_labels(orthant_solver *solver, const int32_t *labels, size_t rows);
+
+/**
+ * Does a bounded amount of work, and gives the solve's status: `ORTHANT_RUNNING` while more steps
+ * remain. Once the solve has ended, it does nothing.
+ */
+orthant_code orthant_step(orthant_solver *solver);
+
+/**
+ * Asks for the end. At most three more steps make the best of the work so far.
+ */
+orthant_code orthant_stop(orthant_solver *solver);
+
+/**
+ * Writes an `orthant_count_name` of the answer.
+ */
+orthant_code orthant_count(orthant_solver *solver, int32_t name, uint32_t *value);
+
+/**
+ * Clusters the rows of a nonnegative matrix A by minimising |A - XX'A|^2 / |A|^2. Each row becomes
+ * a multiple of its cluster's part. Zero rows get the label -1.
+ */
+const orthant_problem *orthant_onmf_f32(void);
+
+/**
+ * The same without the relocation of clusters, for less code and a smaller buffer. At
+ * `ORTHANT_FAST`, which relocates nothing, the two give the same answer.
+ */
+const orthant_problem *orthant_onmf_lean_f32(void);
+
+/**
+ * Minimises tr(X'MX) for any symmetric matrix M. `columns` equals `rows`.
+ */
+const orthant_problem *orthant_trace_f32(void);
+
+/**
+ * Finds the feasible X nearest to a matrix C by minimising |X - C|^2, with a proved bound.
+ * `columns` equals `clusters`.
+ */
+const orthant_problem *orthant_projection_f32(void);
+
+/**
+ * Minimises the caller's objective by gradient steps. `columns` is 0, and the effort sets the
+ * number of starts.
+ */
+const orthant_problem *orthant_custom_f32(void);
+
+/**
+ * The same by Newton's method.
+ */
+const orthant_problem *orthant_custom_newton_f32(void);
+
+/**
+ * Tells the solver where its data lies: `rows` x `columns` values, of which `length` are there.
+ *
+ * Nothing is copied, so the data may be in flash, and may be refilled between solves. Setting it
+ * ends a solve that is under way, and keeps its answer.
+ */
+orthant_code orthant_set_dense_f32(orthant_solver *solver, const float *values, size_t length);
+
+/**
+ * The same for compressed sparse rows. Row i has the entries from `offsets[i]` up to
+ * `offsets[i + 1]`, in strictly rising columns.
+ *
+ * `offset_count` is `rows` + 1. `indices` and `values` have room for `capacity` entries, and each
+ * solve may use another number of them.
+ */
+orthant_code orthant_set_sparse_f32(orthant_solver *solver,
+                                    const uint32_t *offsets,
+                                    size_t offset_count,
+                                    const uint32_t *indices,
+                                    const float *values,
+                                    size_t capacity);
+
+/**
+ * Gives a custom problem its objective f. All arrays are `rows` x `clusters`.
+ *
+ * `evaluate` returns f(X) and writes its gradient. `hessian_product` writes the Hessian times
+ * `direction`; if it is null, Newton's method takes differences of gradients. Outputs arrive
+ * filled with zeros. X is nonnegative with columns of about unit length, but not always
+ * orthogonal. A value that is not finite shortens the step. Callbacks must return normally.
+ */
+orthant_code orthant_set_objective_f32(orthant_solver *solver,
+                                       float (*evaluate)(void *context,
+                                                         const float *x,
+                                                         float *gradient),
+                                       void (*hessian_product)(void *context,
+                                                               const float *x,
+                                                               const float *direction,
+                                                               float *out),
+                                       void *context);
+
+/**
+ * Sets an `orthant_parameter`. Its range is checked when a solve next begins.
+ */
+orthant_code orthant_set_parameter_f32(orthant_solver *solver, int32_t parameter, float value);
+
+/**
+ * As `orthant_start`, from a nonnegative matrix of `rows` x `clusters`.
+ */
+orthant_code orthant_start_from_matrix_f32(orthant_solver *solver, const float *x, size_t length);
+
+/**
+ * Copies the best feasible X so far: row i has `weights[i]` in column `labels[i]`, or the label -1.
+ *
+ * Each array has room for `length` entries, or is null. An answer is there from the first start
+ * on, after every step, and after a start that was refused.
+ */
+orthant_code orthant_answer_f32(orthant_solver *solver,
+                                int32_t *labels,
+                                float *weights,
+                                size_t length);
+
+/**
+ * Writes an `orthant_figure_name` of the answer.
+ */
+orthant_code orthant_figure_f32(orthant_solver *solver, int32_t name, float *value);
+
+/**
+ * Writes the answer's parts X'A, or its means under k-means, from the data as it is now. They are
+ * `clusters` x `columns`, and `parts` has room for `length` values.
+ */
+orthant_code orthant_parts_f32(orthant_solver *solver, float *parts, size_t length);
+
+/**
+ * Writes the part that `row` makes the smallest angle with, as ONMF would label it, or -1 if it
+ * has nothing in common with any. `parts` is `clusters` x `columns`. It needs no workspace.
+ */
+orthant_code orthant_nearest_part_f32(const float *parts,
+                                      size_t clusters,
+                                      size_t columns,
+                                      const float *row,
+                                      int32_t *label);
+
+/**
+ * The same for the nearest of the means, as k-means would label it.
+ */
+orthant_code orthant_nearest_mean_f32(const float *means,
+                                      size_t clusters,
+                                      size_t columns,
+                                      const float *row,
+                                      int32_t *label);
+
+/**
+ * The same for the part under which a row of counts is likeliest. `table` holds the logarithms
+ * that `orthant export` writes for a model fitted under the KL divergence.
+ */
+orthant_code orthant_likeliest_part_f32(const float *table,
+                                        size_t clusters,
+                                        size_t columns,
+                                        const float *row,
+                                        int32_t *label);
+
+/**
+ * Writes a pixel's share of each of `clusters` endmembers. The shares sum to 1, or are all 0 if
+ * the pixel has nothing in common with any. `scratch` has `length` floats, which must be at least
+ * `ORTHANT_ABUNDANCES_SCRATCH(clusters, columns)`.
+ */
+orthant_code orthant_abundances_f32(const float *endmembers,
+                                    size_t clusters,
+                                    size_t columns,
+                                    const float *pixel,
+                                    float *shares,
+                                    float *scratch,
+                                    size_t length);
+
+/**
+ * Replaces `x`, which is `rows` x `clusters`, by the nearest matrix with nonnegative unit columns.
+ */
+orthant_code orthant_project_oblique_f32(float *x, size_t rows, size_t clusters);
+
+/**
+ * Rounds `x` to a feasible matrix: each row keeps its largest entry, and the columns are
+ * normalised. If a column is left empty, the result is the first columns of the identity.
+ */
+orthant_code orthant_round_f32(float *x, size_t rows, size_t clusters);
+
+/**
+ * Writes |X'X - I| + |min(X, 0)|, which is 0 exactly where `x` is feasible.
+ */
+orthant_code orthant_feasibility_f32(const float *x, size_t rows, size_t clusters, float *value);
+
+/**
+ * Writes the penalty |Xe|^2 / k - 1, and its Euclidean gradient. Either output may be null.
+ */
+orthant_code orthant_penalty_f32(const float *x,
+                                 size_t rows,
+                                 size_t clusters,
+                                 float *value,
+                                 float *gradient);
+
+/**
+ * The same for (|XV|^q - 1 + epsilon)^p. `v` is `clusters` x `v_columns`, of norm 1, and any two
+ * of its rows have a positive inner product; null stands for the default, a constant column.
+ */
+orthant_code orthant_general_penalty_f32(const float *x,
+                                         size_t rows,
+                                         size_t clusters,
+                                         const float *v,
+                                         size_t v_columns,
+                                         float p,
+                                         float q,
+                                         float epsilon,
+                                         float *value,
+                                         float *gradient);
+
+/**
+ * Replaces a Euclidean gradient by the Riemannian one, at an `x` with nonnegative unit columns.
+ */
+orthant_code orthant_riemannian_gradient_f32(const float *x,
+                                             size_t rows,
+                                             size_t clusters,
+                                             float *gradient);
+
+const orthant_problem *orthant_onmf_f64(void);
+
+const orthant_problem *orthant_onmf_lean_f64(void);
+
+const orthant_problem *orthant_trace_f64(void);
+
+const orthant_problem *orthant_projection_f64(void);
+
+const orthant_problem *orthant_custom_f64(void);
+
+const orthant_problem *orthant_custom_newton_f64(void);
+
+orthant_code orthant_set_dense_f64(orthant_solver *solver, const double *values, size_t length);
+
+orthant_code orthant_set_sparse_f64(orthant_solver *solver,
+                                    const uint32_t *offsets,
+                                    size_t offset_count,
+                                    const uint32_t *indices,
+                                    const double *values,
+                                    size_t capacity);
+
+orthant_code orthant_set_objective_f64(orthant_solver *solver,
+                                       double (*evaluate)(void *context,
+                                                          const double *x,
+                                                          double *gradient),
+                                       void (*hessian_product)(void *context,
+                                                               const double *x,
+                                                               const double *direction,
+                                                               double *out),
+                                       void *context);
+
+orthant_code orthant_set_parameter_f64(orthant_solver *solver, int32_t parameter, double value);
+
+orthant_code orthant_start_from_matrix_f64(orthant_solver *solver, const double *x, size_t length);
+
+orthant_code orthant_answer_f64(orthant_solver *solver,
+                                int32_t *labels,
+                                double *weights,
+                                size_t length);
+
+orthant_code orthant_figure_f64(orthant_solver *solver, int32_t name, double *value);
+
+orthant_code orthant_parts_f64(orthant_solver *solver, double *parts, size_t length);
+
+orthant_code orthant_nearest_part_f64(const double *parts,
+                                      size_t clusters,
+                                      size_t columns,
+                                      const double *row,
+                                      int32_t *label);
+
+orthant_code orthant_nearest_mean_f64(const double *means,
+                                      size_t clusters,
+                                      size_t columns,
+                                      const double *row,
+                                      int32_t *label);
+
+orthant_code orthant_likeliest_part_f64(const double *table,
+                                        size_t clusters,
+                                        size_t columns,
+                                        const double *row,
+                                        int32_t *label);
+
+orthant_code orthant_abundances_f64(const double *endmembers,
+                                    size_t clusters,
+                                    size_t columns,
+                                    const double *pixel,
+                                    double *shares,
+                                    double *scratch,
+                                    size_t length);
+
+orthant_code orthant_project_oblique_f64(double *x, size_t rows, size_t clusters);
+
+orthant_code orthant_round_f64(double *x, size_t rows, size_t clusters);
+
+orthant_code orthant_feasibility_f64(const double *x, size_t rows, size_t clusters, double *value);
+
+orthant_code orthant_penalty_f64(const double *x,
+                                 size_t rows,
+                                 size_t clusters,
+                                 double *value,
+                                 double *gradient);
+
+orthant_code orthant_general_penalty_f64(const double *x,
+                                         size_t rows,
+                                         size_t clusters,
+                                         const double *v,
+                                         size_t v_columns,
+                                         double p,
+                                         double q,
+                                         double epsilon,
+                                         double *value,
+                                         double *gradient);
+
+orthant_code orthant_riemannian_gradient_f64(const double *x,
+                                             size_t rows,
+                                             size_t clusters,
+                                             double *gradient);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* ORTHANT_H */

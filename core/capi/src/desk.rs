@@ -1,0 +1,203 @@
+//! What can be done with an open solver, in either precision.
+
+use core::ops::Range;
+
+use orthant_core::geometry::UNASSIGNED;
+use orthant_core::{Answer, Real, Settings, Workspace, write_means, write_parts};
+
+use crate::Code;
+use crate::engine::{Engine, Origin};
+use crate::input::Input;
+use crate::pointers::Array;
+use crate::problem::{Family, Shape};
+
+/// The parameters of the penalty path, which projection, k-means and warm starts on data do not take.
+#[derive(Clone, Copy, Debug)]
+#[repr(i32)]
+pub enum Parameter {
+    /// The first penalty parameter, above 0.
+    Sigma = 0,
+    /// The factor above 1 by which it grows in each outer step.
+    Growth = 1,
+    /// The first tolerance of the inner solver.
+    InnerTolerance = 2,
+    /// The last tolerance of the inner solver.
+    MinInnerTolerance = 3,
+    /// The factor between 0 and 1 by which that tolerance shrinks in each outer step.
+    ToleranceDecay = 4,
+    /// The path ends once the penalty is at most this.
+    FeasibilityTolerance = 5,
+}
+
+/// The real numbers that describe an answer.
+#[derive(Clone, Copy, Debug)]
+#[repr(i32)]
+pub enum Figure {
+    /// The problem's objective. It is infinite before the first step.
+    Objective = 0,
+    /// For a projection: a value that no feasible X gets below.
+    Bound = 1,
+    /// The distance from the first-order conditions, once the solve has ended. K-means has none.
+    Residual = 2,
+}
+
+/// What the caller has set.
+pub(crate) struct Setup<T> {
+    pub(crate) family: Family,
+    pub(crate) shape: Shape,
+    pub(crate) settings: Settings<T>,
+    pub(crate) input: Input<T>,
+}
+
+pub(crate) struct Desk<'a, T> {
+    pub(crate) setup: &'a mut Setup<T>,
+    pub(crate) engine: &'a mut dyn Engine<T>,
+    pub(crate) floats: &'a mut [T],
+    pub(crate) indices: &'a mut [u32],
+    pub(crate) buffer: Range<usize>,
+}
+
+impl<T: Real> Desk<'_, T> {
+    /// An array of the caller's that may be used beside the solver.
+    pub(crate) fn outside<E>(&self, array: Array<E>) -> Result<Array<E>, Code> {
+        array.apart_from(self.buffer.clone())
+    }
+
+    /// The same, for an array that is written.
+    pub(crate) fn output<E>(&self, array: Array<E>) -> Result<Array<E>, Code> {
+        self.setup.input.exclude(self.outside(array)?)
+    }
+
+    /// The first `needed` elements of an array that the caller says has `length`.
+    pub(crate) fn sized<E>(
+        &self,
+        first: *const E,
+        length: usize,
+        needed: usize,
+    ) -> Result<Array<E>, Code> {
+        let array = Array::new(first, needed)?;
+        if length < needed {
+            return Err(Code::ErrorLength);
+        }
+        self.outside(array)
+    }
+
+    pub(crate) fn optional_output<E>(
+        &self,
+        first: *mut E,
+        length: usize,
+        needed: usize,
+    ) -> Result<Option<Array<E>>, Code> {
+        let checked = || self.output(self.sized(first, length, needed)?);
+        (!first.is_null()).then(checked).transpose()
+    }
+
+    /// After an error there is no input, so that an older one is not solved by mistake.
+    pub(crate) fn set_input(&mut self, input: Result<Input<T>, Code>) -> Result<(), Code> {
+        self.engine.unload();
+        self.setup.input = Input::None;
+        let input = input?;
+        if matches!(input, Input::Callbacks(_)) != (self.setup.family == Family::Custom) {
+            return Err(Code::ErrorMismatch);
+        }
+        self.setup.input = input;
+        Ok(())
+    }
+
+    pub(crate) fn set_parameter(&mut self, which: i32, value: T) -> Result<(), Code> {
+        let settings = &mut self.setup.settings;
+        let slots = [
+            (Parameter::Sigma, &mut settings.sigma),
+            (Parameter::Growth, &mut settings.growth),
+            (Parameter::InnerTolerance, &mut settings.inner_tolerance),
+            (
+                Parameter::MinInnerTolerance,
+                &mut settings.min_inner_tolerance,
+            ),
+            (Parameter::ToleranceDecay, &mut settings.tolerance_decay),
+            (
+                Parameter::FeasibilityTolerance,
+                &mut settings.feasibility_tolerance,
+            ),
+        ];
+        *choose(slots.map(|(name, slot)| (name as i32, slot)), which)? = Some(value);
+        Ok(())
+    }
+
+    /// The data must exist.
+    pub(crate) unsafe fn begin(&mut self, origin: Origin<'_, T>) -> Result<(), Code> {
+        // SAFETY: this function's own contract.
+        unsafe { self.engine.load(&self.setup.input, self.setup.shape) }?;
+        // The core finds a bad start only once it has given up the last answer.
+        let begun = check_start(origin, self.setup.shape).and_then(|()| {
+            let workspace = Workspace::new(self.floats, self.indices);
+            self.engine.begin(origin, &self.setup.settings, workspace)
+        });
+        begun.inspect_err(|_| self.engine.unload())
+    }
+
+    pub(crate) fn advance(&mut self, should_stop: bool) -> Result<Code, Code> {
+        self.engine.advance(should_stop, self.floats, self.indices)
+    }
+
+    pub(crate) fn answer(&self) -> Result<Answer<'_, T>, Code> {
+        self.engine
+            .answer(self.floats, self.indices)
+            .ok_or(Code::ErrorNotStarted)
+    }
+
+    pub(crate) fn figure(&self, which: i32) -> Result<T, Code> {
+        let answer = self.answer()?;
+        let figures = [
+            (Figure::Objective as i32, Some(answer.objective)),
+            (Figure::Bound as i32, answer.bound),
+            (
+                Figure::Residual as i32,
+                answer.stationarity.map(|found| found.residual()),
+            ),
+        ];
+        choose(figures, which)?.ok_or(Code::ErrorUnavailable)
+    }
+
+    /// The data and the array must exist.
+    pub(crate) unsafe fn write_parts(&self, parts: *mut T, length: usize) -> Result<(), Code> {
+        let Setup {
+            family,
+            shape,
+            input,
+            ..
+        } = &*self.setup;
+        if !matches!(family, Family::Factorisation | Family::Means) {
+            return Err(Code::ErrorMismatch);
+        }
+        let needed = shape.clusters.saturating_mul(shape.columns);
+        let parts = self.output(self.sized(parts, length, needed)?)?;
+        let answer = self.answer()?;
+        // SAFETY: this function's own contract, and the output lies apart.
+        let (data, parts) = unsafe { (input.matrix(shape.rows, shape.columns)?, parts.cleared()) };
+        Ok(match family {
+            Family::Means => write_means(&data, answer.labels, parts),
+            _ => write_parts(&data, answer.labels, answer.weights, parts),
+        }?)
+    }
+}
+
+/// The entry for one of an enumeration's values, which C passes as any integer.
+pub(crate) fn choose<V, const COUNT: usize>(
+    entries: [(i32, V); COUNT],
+    which: i32,
+) -> Result<V, Code> {
+    let entry = entries.into_iter().find(|(name, _)| *name == which);
+    entry.map(|(_, value)| value).ok_or(Code::ErrorArgument)
+}
+
+fn check_start<T: Real>(origin: Origin<'_, T>, shape: Shape) -> Result<(), Code> {
+    let is_valid = match origin {
+        Origin::Nothing | Origin::LastAnswer => true,
+        Origin::Labels(labels) => labels
+            .iter()
+            .all(|&label| label == UNASSIGNED || (label as usize) < shape.clusters),
+        Origin::Matrix(x) => x.iter().all(|&entry| entry >= T::ZERO && entry.is_finite()),
+    };
+    is_valid.then_some(()).ok_or(Code::ErrorStart)
+}

@@ -1,0 +1,69 @@
+//! Orthant's C library. Its interface is `include/orthant.h`, which is generated from these files;
+//! the Rust names serve tests and fuzzing, and may change.
+//!
+//! # Safety
+//!
+//! Every function has the same contract. A pointer is null, misaligned, or points to as many
+//! elements as the sizes beside it say. A solver comes from [`orthant_init`], is used by one thread
+//! at a time, and its buffer is left alone. Data lives until other data is set, and does not change
+//! while a solve is being stepped.
+
+#![cfg_attr(target_os = "none", no_std)]
+#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+#![allow(clippy::missing_safety_doc, reason = "one contract, above, covers all")]
+
+mod buffer;
+mod code;
+mod desk;
+mod engine;
+mod input;
+mod pointers;
+mod problem;
+mod solver;
+#[cfg(target_os = "none")]
+mod trap;
+
+pub use buffer::{STATE_FLOATS, Solver};
+pub use code::{Code, orthant_text, orthant_version};
+pub use desk::{Figure, Parameter};
+pub use problem::Problem;
+pub use solver::{
+    Count, Effort, Limit, orthant_count, orthant_init, orthant_restart, orthant_set_effort,
+    orthant_set_limit, orthant_set_seed, orthant_size, orthant_start, orthant_start_from_labels,
+    orthant_step, orthant_stop,
+};
+
+/// The functions whose C names end in `_f32`. They and their twins have one source, `typed/`.
+#[path = "typed"]
+pub mod single {
+    type Float = f32;
+
+    macro_rules! symbol {
+        ($name:literal) => {
+            concat!("orthant_", $name, "_f32")
+        };
+    }
+
+    pub mod geometry;
+    pub mod new_rows;
+    pub mod problems;
+    pub mod solver;
+}
+
+/// The functions whose C names end in `_f64`.
+#[path = "typed"]
+#[allow(clippy::duplicate_mod, reason = "C has no generics")]
+pub mod double {
+    type Float = f64;
+
+    macro_rules! symbol {
+        ($name:literal) => {
+            concat!("orthant_", $name, "_f64")
+        };
+    }
+
+    pub mod geometry;
+    pub mod new_rows;
+    pub mod problems;
+    pub mod solver;
+}
