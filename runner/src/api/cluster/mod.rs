@@ -1,6 +1,8 @@
 //! Clustering the rows of a matrix.
 
 mod frobenius;
+mod kl;
+mod kmeans;
 
 use super::options::common_options;
 use super::{Fit, Options};
@@ -13,6 +15,10 @@ pub enum Loss {
     /// ‖A − XXᵀA‖² / ‖A‖²: orthogonal NMF. Each row is a multiple of its cluster's part.
     #[default]
     Frobenius,
+    /// D(A ‖ XXᵀA) / ΣA, the generalised Kullback-Leibler divergence. It suits raw counts.
+    Kl,
+    /// The sum of squared distances to the clusters' means. The data may have any sign.
+    KMeans,
 }
 
 /// Clusters the rows of a matrix.
@@ -52,6 +58,8 @@ impl Cluster {
     pub fn fit(&self, data: &Matrix) -> Result<Fit> {
         match self.loss {
             Loss::Frobenius => frobenius::fit(data, self.k, &self.options),
+            Loss::Kl => kl::fit(data, self.k, &self.options),
+            Loss::KMeans => kmeans::fit(data, self.k, &self.options),
         }
     }
 }

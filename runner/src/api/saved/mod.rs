@@ -14,7 +14,11 @@ pub(crate) enum SavedKind {
 
 impl SavedKind {
     /// The losses' words, on the command line and in files.
-    pub const LOSSES: [(&str, Loss); 1] = [("frobenius", Loss::Frobenius)];
+    pub const LOSSES: [(&str, Loss); 3] = [
+        ("frobenius", Loss::Frobenius),
+        ("kl", Loss::Kl),
+        ("kmeans", Loss::KMeans),
+    ];
 }
 
 pub(crate) struct SavedModel {

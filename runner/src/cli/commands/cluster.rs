@@ -42,7 +42,9 @@ pub(super) struct Clustering {
 impl Clustering {
     pub fn terms(&self, item: &'static str) -> Terms {
         let objective = match self.loss {
-            _ => "share of the sum of squares left unexplained",
+            Loss::Frobenius => "share of the sum of squares left unexplained",
+            Loss::Kl => "Kullback-Leibler divergence for each count",
+            Loss::KMeans => "sum of squared distances to the means",
         };
         Terms {
             item,
@@ -53,7 +55,8 @@ impl Clustering {
 
     pub fn needs(&self) -> PrepareOptions {
         let negative = match self.loss {
-            _ => Negative::Error,
+            Loss::KMeans => Negative::Allow,
+            Loss::Frobenius | Loss::Kl => Negative::Error,
         };
         PrepareOptions {
             negative,
@@ -64,7 +67,8 @@ impl Clustering {
 
     pub fn curve(&self) -> Curve {
         match self.loss {
-            _ => Curve::Residual,
+            Loss::KMeans => Curve::Scatter,
+            Loss::Frobenius | Loss::Kl => Curve::Residual,
         }
     }
 
@@ -77,8 +81,9 @@ impl Clustering {
         let Some(parts) = solved.answer.parts() else {
             return Details::default();
         };
-        let _is_counts = || data.is_text || (data.matrix.is_sparse() && parts.summary().min >= 0.0);
+        let is_counts = || data.is_text || (data.matrix.is_sparse() && parts.summary().min >= 0.0);
         let features = match self.loss {
+            Loss::KMeans if !is_counts() => highlights::deviating(parts, &data.matrix),
             _ => highlights::overrepresented(parts),
         };
         let (matrix, columns) = (Cow::Borrowed(parts), Names(data.column_names.as_deref()));
