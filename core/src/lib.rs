@@ -23,6 +23,8 @@ mod solver;
 /// Kernels and threads that a faster machine can supply.
 pub mod backend {
     pub use crate::linalg::{Backend, Form, Portable, Product, RowJob, simd_level};
+    #[doc(hidden)]
+    pub use crate::linalg::{invert_cholesky_factor, multiply};
     pub use crate::numbers::Pattern;
 }
 

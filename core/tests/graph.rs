@@ -25,8 +25,8 @@ fn random_graph(random: &mut Random, n: usize, density: f64) -> Vec<f64> {
 }
 
 fn model<T: Real>(w: Matrix<'_, T>, k: usize, kind: Option<f64>) -> Cut<'_, T> {
-    let normalised = |regularize| Cut::normalised(w, k, T::of(regularize));
-    kind.map_or_else(|| Cut::ratio(w, k), normalised).unwrap()
+    let normalized = |regularize| Cut::normalized(w, k, T::of(regularize));
+    kind.map_or_else(|| Cut::ratio(w, k), normalized).unwrap()
 }
 
 fn objective(w: &[f64], labels: &[u32], kind: Option<f64>) -> f64 {
@@ -179,7 +179,7 @@ fn a_coarsened_graph_has_the_objective_of_the_fine_one() {
 #[test]
 fn bad_input_is_refused() {
     let refusal = |w: [f64; 4], k, regularize| {
-        Cut::normalised(Matrix::dense(&w, 2, 2).unwrap(), k, regularize).unwrap_err()
+        Cut::normalized(Matrix::dense(&w, 2, 2).unwrap(), k, regularize).unwrap_err()
     };
     let (edge, row, column) = ([0.0, 1.0, 1.0, 0.0], 0, 1);
     assert_eq!(

@@ -388,5 +388,5 @@ fn bad_input_is_refused() {
         Pca::new(dense(&[0.1; 6], 2), 1).unwrap_err(),
         Error::AllZero
     );
-    assert!(Pca::uncentred(dense(&[0.1; 6], 2), 2).is_ok());
+    assert!(Pca::uncentered(dense(&[0.1; 6], 2), 2).is_ok());
 }

@@ -7,7 +7,7 @@ use crate::numbers::Real;
 ///
 /// The diagonal grows by `ridge` times itself, and no pivot may fall below that, so a singular G
 /// still gives a finite result. Returns the smallest pivot as a fraction of its diagonal entry.
-pub(crate) fn invert_cholesky_factor<T: Real>(gram: &mut [T], order: usize, ridge: T) -> T {
+pub fn invert_cholesky_factor<T: Real>(gram: &mut [T], order: usize, ridge: T) -> T {
     let mut weakest = T::ONE;
     // Rᵀ goes in the lower triangle, with its diagonal inverted.
     for row in 0..order {

@@ -4,13 +4,7 @@ use super::{Backend, Form, Product};
 use crate::numbers::Real;
 
 /// out = A B, where A has `terms` columns.
-pub(crate) fn multiply<T: Real>(
-    backend: &dyn Backend<T>,
-    a: &[T],
-    terms: usize,
-    b: &[T],
-    out: &mut [T],
-) {
+pub fn multiply<T: Real>(backend: &dyn Backend<T>, a: &[T], terms: usize, b: &[T], out: &mut [T]) {
     let (rows, columns) = (a.len() / terms, b.len() / terms);
     backend.over_rows(
         rows,

@@ -22,7 +22,9 @@ use simd as kernels;
 
 pub use backend::{Backend, Form, Portable, Product, RowJob};
 pub(crate) use block_eigen::*;
+pub use cholesky::invert_cholesky_factor;
 pub(crate) use cholesky::*;
+pub use dense::multiply;
 pub(crate) use dense::*;
 pub use kernels::simd_level;
 pub(crate) use linear_assignment::LinearAssignment;

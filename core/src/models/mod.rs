@@ -3,6 +3,7 @@
 mod abundances;
 mod assignment;
 mod custom;
+mod embedding;
 mod gradient_check;
 mod graph;
 mod indicators;
@@ -22,8 +23,10 @@ mod two_block;
 pub use abundances::*;
 pub use assignment::*;
 pub use custom::{Custom, Objective};
+#[doc(hidden)]
+pub use embedding::{Embeddable, eigenvalue_scratch, leading_eigenvalues};
 pub use gradient_check::{Discrepancy, GradientCheck, check_gradient};
-pub use graph::{Cut, MovesAlone};
+pub use graph::{Cut, FromLabels};
 pub use indicators::Indicators;
 pub(crate) use indicators::RotationSearch;
 pub use kl::*;

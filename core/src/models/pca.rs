@@ -2,13 +2,14 @@
 
 use core::ops::Range;
 
+use super::embedding::{BLOCK_SUMMARY, Embeddable, EmbeddingStart};
 use super::onmf::RowGram;
 use crate::geometry::Stationarity;
 use crate::linalg::{Backend, Spectrum, add_scaled};
 use crate::numbers::{Error, Layout, Matrix, Memory, Real, Shape, Sum};
 use crate::solver::eigen::{Affinity, Blocks, EigenScores, Labelled, Spectral};
 use crate::solver::refine::{Budget, Movable, Refinement};
-use crate::solver::signed::{BLOCK_SUMMARY, Embeddable, EmbeddingStart, ProjectedPolish, budget};
+use crate::solver::signed::{ProjectedPolish, budget};
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
 
 /// Groups variables into k components with nonnegative loadings X, by minimising the share of the
@@ -31,7 +32,7 @@ impl<'a, T: Real> Pca<'a, T> {
     }
 
     /// The model for the variables as they are.
-    pub fn uncentred(variables: Matrix<'a, T>, clusters: usize) -> Result<Self, Error> {
+    pub fn uncentered(variables: Matrix<'a, T>, clusters: usize) -> Result<Self, Error> {
         Self::of(variables, false, clusters)
     }
 

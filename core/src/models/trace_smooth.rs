@@ -1,12 +1,13 @@
 //! The trace models as the paper's methods solve them: f(X) = −tr(XᵀMX) on all of OB₊.
 
+use super::embedding::EmbeddingStart;
 use super::{Pca, Trace};
 use crate::geometry::oblique::sum_pairs;
 use crate::linalg::scale;
 use crate::numbers::{Memory, Real};
 use crate::solver::eigen::{Affinity, Blocks, Spectral};
 use crate::solver::path::Schedule;
-use crate::solver::signed::{EmbeddingStart, ProjectedPolish};
+use crate::solver::signed::ProjectedPolish;
 use crate::solver::smooth::Subproblems;
 use crate::solver::{Paper, Run, Smooth};
 

@@ -19,8 +19,6 @@ pub use machine::Solver;
 pub use model::Model;
 pub use settings::{Effort, InnerTest, Settings};
 #[doc(hidden)]
-pub use signed::{Embeddable, eigenvalue_scratch, leading_eigenvalues};
-#[doc(hidden)]
 pub use smooth::Smooth;
 pub use smooth::{Gradient, Lagrangian, Newton, Paper};
 pub use stage::{Auto, Lean, Method};

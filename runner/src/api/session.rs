@@ -115,6 +115,12 @@ impl<'a> Session<'a> {
         self.watch.stopped.is_some()
     }
 
+    /// Counts a step of work outside the core, and tells whether to go on.
+    pub(crate) fn goes_on(&mut self) -> bool {
+        self.watch.note_step(Phase::Prepare, f64::INFINITY);
+        !self.is_stopped()
+    }
+
     /// Forgets the objectives so far, because the next solve has another one.
     pub(crate) fn clear_history(&mut self) {
         self.watch.history.clear();

@@ -6,12 +6,12 @@
 mod moves;
 mod regrow;
 
+use super::embedding::{Embeddable, EmbeddingStart};
 use crate::geometry::UNASSIGNED;
 use crate::linalg::{Backend, Spectrum, TALL, add_scaled, scale};
 use crate::numbers::{Dimension, Error, Extent, Layout, Matrix, Memory, Real, Shape};
 use crate::numbers::{Sum, add_compensated};
 use crate::solver::refine::{Budget, Movable, Refinement};
-use crate::solver::signed::{Embeddable, EmbeddingStart};
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
 use moves::CutScores;
 use regrow::Regrow;
@@ -46,7 +46,7 @@ pub struct Cut<'a, T> {
 impl<'a, T: Real> Cut<'a, T> {
     /// Minimises k − Σ W(S, S) / w(S) over the clusters S, with w = degree + `regularize` × mean
     /// degree. 0 gives the plain normalised cut; 0.5 keeps it from splitting off tiny pieces.
-    pub fn normalised(graph: Matrix<'a, T>, clusters: usize, regularize: T) -> Result<Self, Error> {
+    pub fn normalized(graph: Matrix<'a, T>, clusters: usize, regularize: T) -> Result<Self, Error> {
         let is_valid = regularize >= T::ZERO && regularize <= T::of(1e6);
         Error::check_setting(is_valid, "the regulariser", "from 0 to a million")?;
         let plain = Self::ratio(graph, clusters)?;
@@ -185,13 +185,13 @@ impl<T: Real> Method<Cut<'_, T>> for Auto {
     type Plan = (EmbeddingStart<T>, Skip, Refinement<T, Skip, Regrow>);
 }
 
-/// Moves nodes from a given start, with no room for eigenvectors. It suits only fast effort.
+/// [`Auto`] for a solve that is given its start, and so needs no room for eigenvectors.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, Default)]
-pub struct MovesAlone;
+pub struct FromLabels;
 
-impl<T: Real> Method<Cut<'_, T>> for MovesAlone {
-    type Plan = (Skip, Skip, Refinement<T, Skip>);
+impl<T: Real> Method<Cut<'_, T>> for FromLabels {
+    type Plan = (Skip, Skip, Refinement<T, Skip, Regrow>);
 }
 
 impl<T: Real> Model for Cut<'_, T> {

@@ -15,6 +15,10 @@ pub type Labelled<'a, T> = (&'a [u32], &'a [T]);
 /// A *summary* of X is whatever makes rows of MX cheap: AᵀX where M = AAᵀ. For each column of X it
 /// has as many floats as the model's shape has columns.
 pub trait Affinity<T: Real>: Sync {
+    /// Whether a block's eigenvector can fade to nothing, as it does along the paths of a graph.
+    /// Rows that far out would move for ever, for gains that no quotient can hold.
+    const FADES: bool = false;
+
     /// The multiplications in a product with `width` vectors.
     fn work(&self, width: usize) -> usize;
 

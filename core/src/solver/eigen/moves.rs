@@ -97,7 +97,7 @@ impl<'a, T: Real, A: Affinity<T>> EigenScores<'a, T, A> {
             self.blocks.quotients[host as usize],
             products[host as usize] * inverse_length,
         );
-        let (gain, ratio) = entry(best, quotient, diagonal, product.max(T::ZERO));
+        let (gain, ratio) = entry(best, quotient, diagonal, product);
         (host, gain, ratio / inverse_length)
     }
 
@@ -118,9 +118,9 @@ impl<'a, T: Real, A: Affinity<T>> EigenScores<'a, T, A> {
             diagonal,
             ..
         } = &mut self.blocks;
-        let (quotient, product) = (quotients[cluster], product.max(T::ZERO));
+        let quotient = quotients[cluster];
         let (gain, ratio) = entry(
-            rise(quotient, diagonal[row], product),
+            rise(quotient, diagonal[row], product.max(T::ZERO)),
             quotient,
             diagonal[row],
             product,
@@ -152,7 +152,7 @@ fn rise<T: Real>(quotient: T, diagonal: T, product: T) -> T {
 #[inline]
 fn entry<T: Real>(rise: T, quotient: T, diagonal: T, product: T) -> (T, T) {
     let cap = T::of(1e3);
-    if rise <= cap * product {
+    if rise <= cap * product.max(T::ZERO) {
         return (rise, rise.over(product));
     }
     let gain =
@@ -227,12 +227,11 @@ impl<T: Real, A: Affinity<T>> Scores<T> for EigenScores<'_, T, A> {
                 .filter(|_| self.is_sound(own as usize))
             {
                 Some(rest) => {
-                    let product = rest.product.max(T::ZERO);
                     let (back, _) = entry(
-                        rise(rest.quotient, diagonal, product),
+                        rise(rest.quotient, diagonal, rest.product.max(T::ZERO)),
                         rest.quotient,
                         diagonal,
-                        product,
+                        rest.product,
                     );
                     // The error of `loss` grows as the row becomes all of its cluster.
                     cancelled = (T::ONE / rest.share.squared() - T::ONE)
@@ -242,6 +241,10 @@ impl<T: Real, A: Affinity<T>> Scores<T> for EigenScores<'_, T, A> {
                 }
                 None => (loss, is_allowed) = (self.blocks.quotients[own as usize].abs(), false),
             }
+        }
+        if A::FADES && is_allowed {
+            let size = self.blocks.quotients[target as usize].abs() + diagonal.abs();
+            is_allowed = rise_there - loss > T::EPSILON * size;
         }
         Proposal {
             target,

@@ -3,12 +3,9 @@
 
 mod negated;
 mod polish;
-mod start;
 
 pub(crate) use negated::Negated;
 pub(crate) use polish::ProjectedPolish;
-pub(crate) use start::{BLOCK_SUMMARY, EmbeddingStart};
-pub use start::{Embeddable, eigenvalue_scratch, leading_eigenvalues};
 
 use super::Effort;
 use super::refine::Budget;

@@ -49,6 +49,8 @@ impl<T: Real> Negated<'_, T> {
 }
 
 impl<T: Real> Affinity<T> for Negated<'_, T> {
+    const FADES: bool = true;
+
     fn work(&self, width: usize) -> usize {
         let low_rank = self.low_rank.map_or(0, |(_, b)| b.work(width));
         self.matrix.work(width).saturating_add(low_rank)

@@ -52,6 +52,7 @@ struct Clusters<'a, T> {
 
 impl<T: Real, M: Spectral<Float = T>> Stage<M> for ProjectedPolish {
     const SCRATCH: Layout = Layout::Either(&[Layout::Floats(&FLOATS), M::SCRATCH]);
+    const ENDS_VALUED: bool = true;
 
     fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
         if self.has_ended {

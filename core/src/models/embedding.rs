@@ -1,8 +1,9 @@
 //! The start from M's leading eigenvectors, which K-indicators turns into clusters.
 
+use super::RotationSearch;
 use crate::geometry::UNASSIGNED;
 use crate::linalg::{Accuracy, Backend, BlockEigen, Spectrum, Subspace};
-use crate::numbers::{Dimension, Extent, Layout, Memory, Random, Real};
+use crate::numbers::{Dimension, Extent, Layout, Matrix, Memory, Random, Real};
 use crate::solver::{Flow, Model, Run, Stage};
 
 /// The summary of a block of vectors.
@@ -32,11 +33,14 @@ pub enum EmbeddingStart<T> {
     #[default]
     Begin,
     Embed(BlockEigen<T>, Spectrum<T>),
-    Label,
+    Label(RotationSearch),
 }
 
 impl<T: Real, M: Embeddable<Float = T>> Stage<M> for EmbeddingStart<T> {
-    const SCRATCH: Layout = Layout::All(&[Subspace::<T>::LAYOUT, M::BLOCK_SCRATCH]);
+    const SCRATCH: Layout = Layout::All(&[
+        Subspace::<T>::LAYOUT,
+        Layout::Either(&[M::BLOCK_SCRATCH, RotationSearch::LAYOUT]),
+    ]);
 
     fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
         let (k, backend, round) = (run.shape.clusters, run.backend, run.ledger.round);
@@ -62,14 +66,13 @@ impl<T: Real, M: Embeddable<Float = T>> Stage<M> for EmbeddingStart<T> {
                     model.times_block(backend, memory, x, out, scratch);
                 };
                 if search.step(backend, &mut space, k, *spectrum, accuracy, times) {
-                    *self = Self::Label;
+                    *self = Self::Label(RotationSearch::default());
                 }
             }
-            Self::Label => {
+            Self::Label(search) => {
                 let n = run.shape.rows;
-                run.current
-                    .round(&space.basis[..n * k], |row| model.is_blank(row));
-                return Flow::Done;
+                let u = Matrix::prechecked(&space.basis[..n * k], None, [n, k], (T::ZERO, T::ONE));
+                return search.step(&u, run, scratch);
             }
         }
         Flow::Continue
