@@ -10,6 +10,7 @@ mod minimize;
 mod operand;
 mod options;
 mod pca;
+mod precision;
 mod project;
 #[cfg(feature = "cli")]
 mod saved;
@@ -23,20 +24,21 @@ mod unmix;
 pub use assign::*;
 pub use cluster::*;
 pub use fit::{Fit, Status};
-pub use graph::*;
+pub use graph::{Graph, GraphObjective};
 pub use indicators::*;
 pub(crate) use methods::{solve_onmf, solve_smooth};
 pub use minimize::Minimize;
 pub(crate) use operand::Operand;
 pub use options::{Method, Options, Precision, Progress, Start};
 pub use orthant_core::{Discrepancy, Effort, GradientCheck, InnerTest, PathPoint, Phase};
-pub use pca::*;
+pub use pca::{Components, Pca};
+pub(crate) use precision::Job;
 pub use project::*;
 #[cfg(feature = "cli")]
 pub use saved::*;
 pub(crate) use session::{Origin, Session, Solution};
-pub use spectral::*;
+pub use spectral::Spectral;
 #[cfg(feature = "cli")]
 pub(crate) use sweep::*;
-pub use trace::*;
+pub use trace::Trace;
 pub use unmix::*;

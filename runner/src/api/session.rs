@@ -117,7 +117,7 @@ impl<'a> Session<'a> {
 
     /// Counts a step of work outside the core, and tells whether to go on.
     pub(crate) fn goes_on(&mut self) -> bool {
-        self.watch.note_step(Phase::Prepare, f64::INFINITY);
+        self.watch.note_step(Phase::Prepare, f64::INFINITY, None);
         !self.is_stopped()
     }
 

@@ -5,6 +5,7 @@ mod entries;
 mod formats;
 mod matrix;
 mod memory;
+mod moments;
 mod names;
 mod neighbors;
 mod options;
@@ -22,7 +23,7 @@ pub(crate) use formats::{Npz, NpzWriter, write_npy};
 pub use matrix::Matrix;
 pub(crate) use matrix::Storage;
 pub(crate) use memory::{available_memory, format_bytes};
-pub(crate) use neighbors::*;
+pub(crate) use neighbors::Neighbors;
 pub(crate) use options::{Frequency, ReadOptions, RowNames, Source};
 pub(crate) use prepare::{
     KeptRows, Missing, Negative, Preparation, PrepareOptions, Prepared, Scale, Weighting, prepare,

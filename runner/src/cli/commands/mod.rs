@@ -2,8 +2,12 @@
 
 mod cluster;
 mod demo;
+mod graph;
 mod info;
+mod pca;
 mod score;
+mod spectral;
+mod trace;
 mod unmix;
 
 use std::io::Write;
@@ -39,6 +43,10 @@ pub(super) struct CommandLine {
 enum Command {
     Cluster(cluster::Arguments),
     Unmix(unmix::Arguments),
+    Graph(graph::Arguments),
+    Spectral(spectral::Arguments),
+    Pca(pca::Arguments),
+    Trace(trace::Arguments),
     Score(score::Arguments),
     Info(info::Arguments),
     Demo(demo::Arguments),
@@ -60,6 +68,10 @@ impl CommandLine {
             Command::Cluster(model) => flow::run(model, is_quiet),
             Command::Demo(model) => flow::run(model, is_quiet),
             Command::Unmix(model) => flow::run(model, is_quiet),
+            Command::Graph(model) => flow::run(model, is_quiet),
+            Command::Spectral(model) => flow::run(model, is_quiet),
+            Command::Pca(model) => flow::run(model, is_quiet),
+            Command::Trace(model) => flow::run(model, is_quiet),
             Command::Score(arguments) => arguments.run(is_quiet),
             Command::Info(arguments) => arguments.run(is_quiet),
             Command::Completions { shell } => {
