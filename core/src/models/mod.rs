@@ -21,7 +21,7 @@ mod trace_smooth;
 mod two_block;
 
 pub use abundances::*;
-pub use assignment::*;
+pub use assignment::Assignment;
 pub use custom::{Custom, Objective};
 #[doc(hidden)]
 pub use embedding::{Embeddable, eigenvalue_scratch, leading_eigenvalues};

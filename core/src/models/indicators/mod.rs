@@ -6,8 +6,8 @@ mod stages;
 use core::ops::Range;
 
 use super::linear::{LinearScores, Shares, Target, squared_distance};
-use crate::geometry::Stationarity;
-use crate::linalg::{Backend, largest, orthonormalise, polar_factor};
+use crate::geometry::{Stationarity, oblique};
+use crate::linalg::{Backend, dot, largest, orthonormalise, polar_factor};
 use crate::numbers::{Error, Extent, Layout, Matrix, Memory, Real, Shape, Sum};
 use crate::solver::refine::{Budget, Movable, Refinement};
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
@@ -40,7 +40,8 @@ pub struct Indicators<'a, T> {
     embedding: Matrix<'a, T>,
 }
 
-const ROTATION: [Extent; 1] = [Extent::K_K];
+/// Y, and the UᵀX that it is the polar factor of.
+const ROTATION: [Extent; 2] = [Extent::K_K; 2];
 const POLAR: [Extent; 2] = [Extent::K_K; 2];
 
 impl<'a, T: Real> Indicators<'a, T> {
@@ -85,12 +86,18 @@ impl<'a, T: Real> Indicators<'a, T> {
 /// The shares, and the columns of Y in the order of `Matrix::part_layout`.
 fn open<T: Real>(mut memory: Memory<'_, T>) -> (Shares<'_, T>, &mut [T]) {
     let shares = Shares::carve(&mut memory);
-    let [rotation] = memory.floats(&ROTATION);
+    let [rotation, _] = memory.floats(&ROTATION);
     (shares, rotation)
 }
 
+/// Makes the next value compute Y afresh.
+fn forget_rotation<T: Real>(mut memory: Memory<'_, T>) {
+    Shares::carve(&mut memory);
+    memory.floats(&ROTATION)[1].fill(T::ZERO);
+}
+
 impl<T: Real> Method<Indicators<'_, T>> for Auto {
-    type Plan = (RotationSearch, Skip, Refinement<T, AlternatingPolish<T>>);
+    type Plan = (RotationSearch, Skip, Refinement<T, AlternatingPolish>);
 }
 
 /// The value is −⟨UY, X⟩ at the best Y, and the magnitude ‖U‖, both for the scaled U.
@@ -113,19 +120,28 @@ impl<T: Real> Model for Indicators<'_, T> {
     }
 
     fn prepare(&mut self, run: &mut Run<'_, T>) -> T {
+        forget_rotation(run.memory.lend());
         Sum::of((0..run.shape.rows).map(|row| self.embedding.row(row).squared_norm())).sqrt()
     }
 
     fn value(&mut self, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> T {
         let (x, k) = (&mut run.current, run.shape.clusters);
         x.normalise();
-        let (mut shares, rotation) = open(run.memory.lend());
+        let (mut memory, [parts, spare]) = (run.memory.lend(), scratch.floats(&POLAR));
         self.embedding
-            .sum_by_label(run.backend, x.labels, x.weights, k, rotation);
-        polar_factor(run.backend, rotation, k, scratch.floats(&POLAR));
-        let total = shares.measure(x, |row, cluster| self.entry(rotation, row, cluster));
-        run.count_evaluation();
-        -total
+            .sum_by_label(run.backend, x.labels, x.weights, k, parts);
+        let (mut shares, [rotation, source]) =
+            (Shares::carve(&mut memory), memory.floats(&ROTATION));
+        // The solver often values one X twice, and Y is most of the cost.
+        let is_same = oblique::squared_distance(parts, source)
+            < (T::of(4.0) * T::EPSILON).squared() * dot(parts, parts);
+        if !is_same {
+            source.copy_from_slice(parts);
+            rotation.copy_from_slice(parts);
+            polar_factor(run.backend, rotation, k, [parts, spare]);
+            run.ledger.evaluations = run.ledger.evaluations.saturating_add(1);
+        }
+        -shares.measure(x, |row, cluster| self.entry(rotation, row, cluster))
     }
 
     fn report(&self, value: T, norm: T) -> T {
@@ -196,7 +212,8 @@ impl<T: Real> Movable for Indicators<'_, T> {
     fn budget(&self, effort: Effort) -> Budget {
         // A try needs new rotations, and so costs a good part of a solve. Small problems afford it.
         let work = self.embedding.work(self.embedding.columns);
-        let affordable = (2_000_000 / work.saturating_add(20_000)).min(20) as u32;
+        let overhead = self.embedding.rows.saturating_add(100).saturating_mul(400);
+        let affordable = (2_000_000 / work.saturating_add(overhead)).min(20) as u32;
         let (rounds, tries) = effort.pick((1, 0), (1, affordable), (12, 8 + 2 * affordable));
         Budget { rounds, tries }
     }

@@ -1,6 +1,6 @@
 //! The starts and the polish of K-indicators, and its form for the paper's methods.
 
-use super::{Indicators, POLAR, RotationSearch, open};
+use super::{Indicators, POLAR, RotationSearch, forget_rotation, open};
 use crate::geometry::oblique;
 use crate::linalg::{dot, polar_factor, scale};
 use crate::models::linear::fit_weights;
@@ -28,12 +28,11 @@ const WEIGHTS: [Extent; 1] = [Extent::N];
 
 /// Solves (3.1) by turns: the best weights for Y, then the best Y for those.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct AlternatingPolish<T> {
+pub struct AlternatingPolish {
     alternations: u32,
-    last_change: T,
 }
 
-impl<'a, T: Real> Stage<Indicators<'a, T>> for AlternatingPolish<T> {
+impl<'a, T: Real> Stage<Indicators<'a, T>> for AlternatingPolish {
     const SCRATCH: Layout = Layout::All(&[Layout::Floats(&WEIGHTS), Layout::Floats(&POLAR)]);
 
     fn step(
@@ -60,7 +59,6 @@ impl<'a, T: Real> Stage<Indicators<'a, T>> for AlternatingPolish<T> {
         run.ledger.entry_value = value;
         run.offer_polished(value);
         self.alternations += 1;
-        self.last_change = change;
         let has_converged = change <= (T::of(50.0) * T::ROOT_EPSILON).min(T::of(1e-3));
         if !has_converged && self.alternations >= MAX_ALTERNATIONS && value <= run.ledger.best {
             run.reach_limit();
@@ -101,7 +99,7 @@ impl<'a, T: Real> Stage<Indicators<'a, T>> for ClippedEmbedding {
 impl<T: Real> Smooth for Indicators<'_, T> {
     type Start = ClippedEmbedding;
     type PaperInner = LinearSteps<T>;
-    type Polish = AlternatingPolish<T>;
+    type Polish = AlternatingPolish;
     const SMOOTH_SCRATCH: Layout = Layout::Floats(&POLAR);
 
     /// Short steps need a gentler penalty than (5.6) to leave the start's labels.
@@ -119,6 +117,7 @@ impl<T: Real> Smooth for Indicators<'_, T> {
         gradient: &mut [T],
         mut scratch: Memory<'_, T>,
     ) -> T {
+        forget_rotation(run.memory.lend());
         let (u, k, (_, rotation)) = (&self.embedding, run.shape.clusters, open(run.memory.lend()));
         u.transpose_times(run.backend, x, k, rotation);
         polar_factor(run.backend, rotation, k, scratch.floats(&POLAR));

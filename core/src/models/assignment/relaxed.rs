@@ -1,0 +1,175 @@
+//! The cost as a smooth function of X, its penalty path, and rounding by linear assignment.
+//!
+//! Off the permutations, ⟨A, XBXᵀ⟩ itself would pile all columns on the item with the least flow.
+//! So the means of the rows and columns, and the diagonals, are taken out of A and B. On the
+//! permutations, that changes the cost by a constant and by a linear term, which is put back.
+
+use super::{Assignment, Problem};
+use crate::linalg::{
+    Form, LinearAssignment, Product, add_scaled, dot, inner_products, multiply, scale,
+};
+use crate::numbers::{Dimension, Extent, Layout, Memory, Real};
+use crate::solver::path::{PenaltyPath, Schedule};
+use crate::solver::smooth::{RandomStart, Subproblems};
+use crate::solver::{Effort, Flow, Gradient, Paper, PathPoint, Run, Skip, Smooth, Stage};
+
+const MARGINS: Extent = Extent(Dimension::Fixed(3), Dimension::Rows);
+/// Both centred matrices, the linear term, two products, and what centring took from each matrix.
+const FLOATS: [Extent; 7] = [
+    Extent::N_K,
+    Extent::N_K,
+    Extent::N_K,
+    Extent::N_K,
+    Extent::N_K,
+    MARGINS,
+    MARGINS,
+];
+
+/// Writes the centred matrix, and three rows of margins: its row means, column means and diagonal.
+fn centre<T: Real>(given: &[T], n: usize, out: &mut [T], margins: &mut [T]) {
+    let (size, sum) = (T::count(n), |values: &[T]| {
+        values.iter().fold(T::ZERO, |sum, &value| sum + value)
+    });
+    let (means, diagonal) = margins.split_at_mut(2 * n);
+    let (row_means, column_means) = means.split_at_mut(n);
+    (0..n).for_each(|item| diagonal[item] = given[item * (n + 1)]);
+    let trace = sum(diagonal);
+    let mean = (sum(given) - trace).over(size * (size - T::ONE));
+    column_means.fill(T::ZERO);
+    for (item, (out, row)) in out
+        .chunks_exact_mut(n)
+        .zip(given.chunks_exact(n))
+        .enumerate()
+    {
+        out.iter_mut()
+            .zip(row)
+            .for_each(|(out, &entry)| *out = entry - mean);
+        out[item] = T::ZERO;
+        row_means[item] = sum(out) / size;
+        add_scaled(T::ONE / size, out, column_means);
+        diagonal[item] -= trace / size;
+    }
+    for (out, &row_mean) in out.chunks_exact_mut(n).zip(&*row_means) {
+        out.iter_mut()
+            .zip(&*column_means)
+            .for_each(|(out, &mean)| *out -= row_mean + mean);
+    }
+    scale(size.sqrt(), means);
+}
+
+impl<T: Real> Smooth for Assignment<'_, T> {
+    type Start = RandomStart;
+    type PaperInner = Subproblems<T, Paper>;
+    type Polish = Skip;
+    const SMOOTH_SCRATCH: Layout = Layout::Floats(&FLOATS);
+
+    fn schedule(&self, _: &Run<'_, T>) -> Schedule<T> {
+        Schedule {
+            feasibility_tolerance: T::of(0.01),
+            ..Schedule::new(T::of(0.03), T::of(2.0))
+        }
+    }
+
+    fn starts(&self, effort: Effort) -> u32 {
+        effort.pick(1, 4, 64)
+    }
+
+    fn approximate(
+        &mut self,
+        run: &mut Run<'_, T>,
+        _: &[T],
+        _: &mut [T],
+        mut scratch: Memory<'_, T>,
+    ) {
+        let (problem, n) = (Problem::open(run.memory.lend()), run.shape.rows);
+        let [flows, distances, linear, _, _, of_flows, of_distances] = scratch.floats(&FLOATS);
+        centre(problem.flows, n, flows, of_flows);
+        centre(problem.distances, n, distances, of_distances);
+        inner_products(run.backend, of_flows, of_distances, 3, linear);
+        // The norm of the gradient at a typical permutation.
+        let quadratic = dot(flows, flows) * dot(distances, distances) * T::of(4.0) / T::count(n);
+        let unit = T::ONE.over((quadratic + dot(linear, linear)).sqrt());
+        scale(unit, flows);
+        scale(unit, linear);
+    }
+
+    /// The gradient of the quadratic part is AXBᵀ + AᵀXB.
+    fn evaluate(
+        &mut self,
+        run: &mut Run<'_, T>,
+        x: &[T],
+        gradient: &mut [T],
+        mut scratch: Memory<'_, T>,
+    ) -> T {
+        let (n, backend) = (run.shape.rows, run.backend);
+        let [flows, distances, linear, product, other, _, _] = scratch.floats(&FLOATS);
+        multiply(backend, x, n, distances, product);
+        inner_products(backend, flows, product, n, gradient);
+        let quadratic = dot(gradient, x);
+        if Problem::open(run.memory.lend()).is_symmetric() {
+            scale(T::of(2.0), gradient);
+        } else {
+            multiply(backend, flows, n, x, product);
+            let shape = Product {
+                form: Form::SecondTransposed,
+                rows: n,
+                terms: n,
+                columns: n,
+            };
+            backend.dense_product(shape, product, distances, other);
+            add_scaled(T::ONE, other, gradient);
+        }
+        add_scaled(T::ONE, linear, gradient);
+        quadratic + dot(linear, x)
+    }
+}
+
+type Path<T> = PenaltyPath<T, Subproblems<T, Gradient>>;
+
+/// The penalty path, and then the permutation that is nearest to where it ends.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MatchedPath<T> {
+    path: Path<T>,
+    /// How many items have a location, once the path has ended.
+    matched: Option<usize>,
+}
+
+const MATRIX: [Extent; 1] = [Extent::N_K];
+
+impl<'a, T: Real> Stage<Assignment<'a, T>> for MatchedPath<T> {
+    const SCRATCH: Layout = Layout::Either(&[
+        <Path<T> as Stage<Assignment<'a, T>>>::SCRATCH,
+        Layout::All(&[Layout::Floats(&MATRIX), LinearAssignment::<T>::LAYOUT]),
+    ]);
+    const HOLDS_MATRIX: bool = true;
+
+    fn step(
+        &mut self,
+        model: &mut Assignment<'a, T>,
+        run: &mut Run<'_, T>,
+        mut scratch: Memory<'_, T>,
+    ) -> Flow {
+        let Some(item) = self.matched else {
+            self.matched = (self.path.step(model, run, scratch) == Flow::Done).then_some(0);
+            return Flow::Continue;
+        };
+        let ([x], n) = (scratch.floats(&MATRIX), run.shape.rows);
+        let mut matching = LinearAssignment::carve(&mut scratch);
+        if item == 0 {
+            matching.clear();
+        }
+        matching.augment(item, |location, item| -x[item * n + location]);
+        self.matched = Some(item + 1);
+        if item + 1 < n {
+            return Flow::Continue;
+        }
+        run.current.labels.copy_from_slice(matching.rows());
+        run.current.weights.fill(T::ONE);
+        run.current.expand(x);
+        Flow::Done
+    }
+
+    fn path_point(&self) -> Option<PathPoint<T>> {
+        Stage::<Assignment<'a, T>>::path_point(&self.path)
+    }
+}
