@@ -27,6 +27,9 @@ pub struct Iteration<T> {
 pub struct PathPoint<T> {
     /// The subproblems that have been solved on this path.
     pub outer_steps: u32,
+    /// The gradient or Newton iterations on the latest subproblem, if the inner solver counts them.
+    /// A Newton iteration takes several steps.
+    pub inner_iterations: Option<u32>,
     /// The penalty parameter σ for the next step, in the unit of `Settings::sigma`.
     pub sigma: T,
     /// ‖XV‖² − 1 at the end of the last subproblem, if one has ended.
@@ -41,6 +44,7 @@ impl<T: Real> PathPoint<T> {
     pub fn widened(self) -> PathPoint<f64> {
         PathPoint {
             outer_steps: self.outer_steps,
+            inner_iterations: self.inner_iterations,
             sigma: self.sigma.to_f64(),
             violation: self.violation.map(T::to_f64),
             residual: self.residual.map(T::to_f64),

@@ -79,6 +79,11 @@ pub trait Inner<M: Model>: Copy + Default {
         scratch: Memory<'_, M::Float>,
     ) -> Option<M::Float>;
 
+    /// The iterations on the latest subproblem, if they are counted.
+    fn iterations(&self) -> Option<u32> {
+        None
+    }
+
     /// The left side of (4.1) after the last step, if it is measured.
     fn residual(&self) -> Option<M::Float> {
         None
@@ -135,6 +140,7 @@ impl<T: Real, M: Model<Float = T>, I: Inner<M>> Stage<M> for PenaltyPath<T, I> {
             outer_steps: subproblem.index,
             sigma: subproblem.sigma / self.sigma_unit,
             violation: (subproblem.index > 0).then_some(self.violation),
+            inner_iterations: self.inner.iterations(),
             residual: self.inner.residual(),
         })
     }

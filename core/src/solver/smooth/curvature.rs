@@ -68,3 +68,103 @@ impl<T: Real, M: Smooth<Float = T>> Curvature<'_, '_, '_, '_, M> {
         scale(length / T::ROOT_EPSILON, out);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use core::array::from_fn;
+
+    use super::super::landscape::Term;
+    use super::*;
+    use crate::geometry::Penalty;
+    use crate::geometry::oblique::{project, remove_radial_parts};
+    use crate::{Custom, Matrix, Newton, Onmf, Random, Settings, Solver, State, Workspace};
+
+    const K: usize = 3;
+    type Cells = [f64; 5 * K];
+
+    /// Compares the gradient and Hess h with differences along a curve on the spheres.
+    fn check<M: Smooth<Float = f64>>(model: M, penalty: Penalty<'_, f64>, term: Term<f64>) {
+        let mut random = Random::new(1);
+        let mut x: Cells = from_fn(|_| 0.1 + random.uniform::<f64>());
+        project(&mut x, K);
+        let tangent = |mut vector: Cells| {
+            remove_radial_parts(&x, K, 0, &mut vector, &mut [0.0; K]);
+            vector
+        };
+        let direction = tangent(from_fn(|_| random.uniform::<f64>() - 0.5));
+
+        let (mut floats, mut indices, mut state) = ([0.0; 1000], [0; 100], State::new());
+        let workspace = Workspace::new(&mut floats, &mut indices);
+        let solver = Solver::new(model, Newton, &Settings::new(), &mut state, workspace);
+        let mut solver = solver.unwrap().with_penalty(penalty).unwrap();
+        solver.step();
+        let (model, _, mut run, mut scratch) = solver.open();
+        let mut here = x;
+        let [mut point, mut spare] = Point::pair(&mut here, &mut scratch);
+        let run = &mut run;
+        let mut landscape = Landscape {
+            model,
+            run,
+            scratch,
+            term,
+        };
+        landscape.approximate(&x, spare.x);
+        let [ahead, behind] = [1e-5, -1e-5].map(|by| {
+            spare
+                .x
+                .copy_from_slice(&from_fn::<_, 15, _>(|at| x[at] + by * direction[at]));
+            project(spare.x, K);
+            let value = landscape.evaluate(&mut spare).unwrap().value;
+            (value, Cells::try_from(&*spare.gradient).unwrap())
+        });
+        let level = landscape.evaluate(&mut point).unwrap();
+        assert!((dot(point.gradient, &direction) - (ahead.0 - behind.0) / 2e-5).abs() < 1e-7);
+
+        let mut hessian = Curvature {
+            landscape: &mut landscape,
+            point: &point,
+            spare: &mut spare,
+            level,
+            tau: 0.0,
+        };
+        let mut product = [0.0; 5 * K];
+        hessian.times(&direction, &mut product);
+        let errors = tangent(from_fn(|at| {
+            product[at] - (ahead.1[at] - behind.1[at]) / 2e-5
+        }));
+        assert!(errors.iter().all(|error| error.abs() < 1e-5), "{errors:?}");
+    }
+
+    #[test]
+    fn hessian_products_agree_with_differences() {
+        let wavy = |x: &[f64], gradient: &mut [f64]| {
+            let pairs = (1..x.len()).map(|at| {
+                let value = Real::exp(x[at - 1] * x[at]);
+                gradient[at - 1] += value * x[at];
+                gradient[at] += value * x[at - 1];
+                value
+            });
+            pairs.sum()
+        };
+        let mut random = Random::new(2);
+        let data: [f64; 20] = from_fn(|_| random.uniform());
+        let v = Matrix::dense(&[0.5, 0.1, 0.6, -0.2, 0.5, 0.3], K, 2).unwrap();
+        let (sigma, epsilon, multiplier) = (0.3, 0.1, 0.7);
+        for base in [Penalty::new(), Penalty::new().with_matrix(v).unwrap()] {
+            for [p, q] in [[1.0, 2.0], [0.5, 1.0], [1.0, 3.0], [2.0, 0.7]] {
+                let penalty = base.with_powers(p, q, epsilon).unwrap();
+                for term in [
+                    Term::Penalty { sigma, epsilon },
+                    Term::Lagrangian { sigma, multiplier },
+                ] {
+                    check(Custom::new(wavy, 5, K).unwrap(), penalty, term);
+                    // Wide and narrow data keep Y in different orders.
+                    for columns in [4, 2] {
+                        let data = Matrix::dense(&data[..5 * columns], 5, columns).unwrap();
+                        check(Onmf::new(data, K).unwrap(), penalty, term);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -99,6 +99,10 @@ impl<T: Real, M: Smooth<Float = T>, V: Variant> Inner<M> for Subproblems<T, V> {
         }
     }
 
+    fn iterations(&self) -> Option<u32> {
+        Some(self.iterations)
+    }
+
     fn residual(&self) -> Option<T> {
         Some(self.residual)
     }

@@ -1,0 +1,8 @@
+//! The paper's methods, on users' objectives, two-block problems and ONMF.
+
+mod algorithm;
+mod objectives;
+mod problems;
+mod promises;
+#[path = "../support/mod.rs"]
+mod support;
