@@ -13,7 +13,7 @@ const ENTRIES_PER_VARIABLE: usize = 3;
 
 /// The length of the scratch that [`nonnegative_least_squares`] needs.
 pub(crate) const fn least_squares_scratch(order: usize) -> usize {
-    order.saturating_add(2).saturating_mul(order)
+    order.saturating_add(4).saturating_mul(order)
 }
 
 /// Minimises ‖a − Uᵀx‖ over x ≥ 0, where each row of U has length 1 or 0 and `gram` is UUᵀ.
@@ -21,10 +21,17 @@ pub(crate) const fn least_squares_scratch(order: usize) -> usize {
 #[inline(always)]
 pub(crate) fn nonnegative_least_squares<T: Real>(gram: &[T], x: &mut [T], scratch: &mut [T]) {
     let order = x.len();
-    let (pivot_row, cells) = scratch[..least_squares_scratch(order)].split_at_mut(order);
-    cells[..order * order].copy_from_slice(&gram[..order * order]);
-    cells[order * order..].copy_from_slice(x);
-    let mut tableau = Tableau { cells, pivot_row };
+    let (products, rest) = scratch[..least_squares_scratch(order)].split_at_mut(order);
+    let (diagonal, rest) = rest.split_at_mut(order);
+    let (pivot_row, cells) = rest.split_at_mut(order);
+    products.copy_from_slice(x);
+    let mut tableau = Tableau {
+        gram: &gram[..order * order],
+        products,
+        cells,
+        pivot_row,
+    };
+    tableau.reset();
     let noise = T::count(4 * order) * T::EPSILON * largest_magnitude(x);
     x.fill(T::ZERO);
     for _ in 0..ENTRIES_PER_VARIABLE * order {
@@ -32,21 +39,39 @@ pub(crate) fn nonnegative_least_squares<T: Real>(gram: &[T], x: &mut [T], scratc
             break;
         };
         tableau.sweep(entering);
-        // Each variable that leaves makes the set smaller, so this ends.
-        while let Some((leaving, fraction)) = tableau.first_to_vanish(x) {
+        for _ in 0..order {
+            let Some((leaving, fraction)) = tableau.first_to_vanish(x) else {
+                break;
+            };
             tableau.move_towards_solution(fraction, x);
-            tableau.sweep(leaving);
+            tableau.remove(leaving, diagonal);
         }
         tableau.move_towards_solution(T::ONE, x);
     }
 }
 
+/// Such a variable's diagonal entry is −1 or less. Rounding can take another's just below 0.
+#[inline(always)]
+fn is_in_set<T: Real>(pivot: T) -> bool {
+    pivot < T::of(-0.5)
+}
+
 struct Tableau<'a, T> {
+    gram: &'a [T],
+    products: &'a [T],
     cells: &'a mut [T],
     pivot_row: &'a mut [T],
 }
 
 impl<T: Real> Tableau<'_, T> {
+    /// Empties the set.
+    #[inline(always)]
+    fn reset(&mut self) {
+        let (square, last_row) = self.cells.split_at_mut(self.gram.len());
+        square.copy_from_slice(self.gram);
+        last_row.copy_from_slice(self.products);
+    }
+
     /// A variable's diagonal entry, and its entry in the last row.
     #[inline(always)]
     fn variable(&self, index: usize) -> (T, T) {
@@ -60,9 +85,8 @@ impl<T: Real> Tableau<'_, T> {
     /// The variable outside the set with the steepest descent, if any is above the noise.
     #[inline(always)]
     fn steepest(&self, noise: T) -> Option<usize> {
-        // The diagonal is a vector's squared distance from the span of the set. One that nearly
-        // lies in it would add little, and dividing by so little would spoil the tableau.
-        let least_pivot = T::ROOT_EPSILON * T::of(0.125);
+        // The diagonal is a squared distance from the span of the set, and this much is rounding.
+        let least_pivot = T::EPSILON * T::of(16.0);
         let (mut best, mut steepest) = (0, noise);
         for index in 0..self.pivot_row.len() {
             let (pivot, slope) = self.variable(index);
@@ -80,7 +104,7 @@ impl<T: Real> Tableau<'_, T> {
         let mut first: Option<(usize, T)> = None;
         for (index, &current) in x.iter().enumerate() {
             let (pivot, target) = self.variable(index);
-            if pivot.max(target) < T::ZERO {
+            if is_in_set(pivot) & (target < T::ZERO) {
                 let fraction = current / (current - target);
                 if first.is_none_or(|(_, least)| fraction < least) {
                     first = Some((index, fraction));
@@ -95,7 +119,25 @@ impl<T: Real> Tableau<'_, T> {
         for (index, current) in x.iter_mut().enumerate() {
             let (pivot, target) = self.variable(index);
             let moved = ((T::ONE - fraction) * *current + fraction * target).max(T::ZERO);
-            *current = if pivot < T::ZERO { moved } else { T::ZERO };
+            *current = if is_in_set(pivot) { moved } else { T::ZERO };
+        }
+    }
+
+    /// Takes a variable out of the set. `diagonal` is scratch.
+    #[inline(always)]
+    fn remove(&mut self, leaving: usize, diagonal: &mut [T]) {
+        if self.variable(leaving).0 * T::ROOT_EPSILON > T::of(-0.01) {
+            return self.sweep(leaving);
+        }
+        // The set is nearly dependent, and sweeping back would cancel too many digits.
+        for (index, entry) in diagonal.iter_mut().enumerate() {
+            *entry = self.variable(index).0;
+        }
+        self.reset();
+        for (index, &entry) in diagonal.iter().enumerate() {
+            if index != leaving && is_in_set(entry) && self.variable(index).0 > T::EPSILON {
+                self.sweep(index);
+            }
         }
     }
 
