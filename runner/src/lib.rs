@@ -17,3 +17,5 @@ pub use cli::run_command_line;
 pub use data::*;
 pub use error::{Error, ErrorKind, Result};
 pub use orthant_core::backend::simd_level;
+#[cfg(all(fuzzing, feature = "cli"))]
+pub use report::export::fuzzing::fuzz_model;

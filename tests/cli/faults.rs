@@ -121,6 +121,49 @@ fn a_kill_while_writing_leaves_no_partial_result() {
     );
 }
 
+#[test]
+fn a_kill_among_the_users_own_files_harms_none() {
+    let scratch = Scratch::new();
+    scratch.run("cluster shop.csv -k 2 --out .").success();
+    let before = scratch.contents(".");
+    let run = scratch.shell(&format!("{SMALL_DISK}; exec {FIT} ."));
+    assert_eq!(run.code, None, "{}", run.err);
+    let mut after = scratch.contents(".");
+    after.retain(|name, _| !name.starts_with('.'));
+    assert!(after == before);
+    scratch.shell(&format!("{FIT} .")).success();
+    assert!(scratch.contents(".").keys().eq(before.keys()));
+}
+
+#[test]
+fn maps_and_predictions_are_guarded_alike() {
+    let scratch = Scratch::new();
+    scratch.write("cube.npy", npy("2, 3, 4", &planted(6, 4, 3, 0.2).concat()));
+    scratch.run("unmix cube.npy -k 3 --out fit").success();
+    scratch.run("unmix cube.npy -k 2 --out model").success();
+    let before = scratch.contents("fit");
+    for command in ["unmix cube.npy -k 2", "predict model cube.npy"] {
+        (scratch.run(&format!("{command} --out fit"))).refused(&["--force"]);
+        (scratch.run(&format!("{command} --out shop.csv"))).refused(&["--out"]);
+        let forced = format!("\"$ORTHANT\" {command} --out fit --force");
+        let run = scratch.shell(&format!("trap '' XFSZ; {SMALL_DISK}; {forced}"));
+        assert_eq!(run.code, Some(1), "{}", run.err);
+        assert!(scratch.contents("fit") == before, "{command}");
+    }
+    (scratch.run("unmix fit/abundances.hdr -k 2 --out fit --force")).refused(&["is an input"]);
+    (scratch.run("unmix cube.npy -k 2 --out fit --force")).success();
+    assert_eq!(scratch.names("fit"), scratch.names("model"), "no stale map");
+}
+
+#[test]
+fn a_result_has_the_usual_permissions() {
+    use std::os::unix::fs::PermissionsExt;
+    let scratch = Scratch::new();
+    scratch.shell(&format!("umask 027; {FIT} fit")).success();
+    let mode = |name| scratch.path(name).metadata().unwrap().permissions().mode() & 0o777;
+    assert_eq!([mode("fit"), mode("fit/labels.csv")], [0o750, 0o640]);
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_standard_output_is_a_failure() {

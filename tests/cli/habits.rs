@@ -29,6 +29,8 @@ fn a_closed_pipe_ends_quietly_and_keeps_the_files() {
     let scratch = Scratch::new();
     for arguments in [
         "demo --json --out fit",
+        "predict fit fit/sample.csv",
+        "export fit --lang c",
         "info shop.csv",
         "completions zsh",
         "--help",
@@ -44,6 +46,28 @@ fn a_closed_pipe_ends_quietly_and_keeps_the_files() {
         assert_eq!((run.code, &*run.err), (Some(0), ""), "{arguments}");
     }
     assert!(scratch.path("fit/result.json").exists());
+}
+
+#[test]
+fn every_command_has_examples_and_completions() {
+    let scratch = Scratch::new();
+    let help = scratch.run("--help").success();
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let listed = listed.take_while(|line| !line.is_empty());
+    let commands = listed.filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    let commands = Vec::from_iter(commands.filter(|name| !["", "help"].contains(name)));
+    assert!(commands.contains(&"predict"), "{help}");
+    for command in &commands {
+        let help = scratch.run(&format!("{command} --help")).success();
+        let examples = help.split_once("Examples:").map_or("", |parts| parts.1);
+        assert_holds(examples, &[&format!("orthant {command}")]);
+    }
+    for shell in ["bash", "elvish", "fish", "powershell", "zsh"] {
+        assert_holds(
+            &scratch.run(&format!("completions {shell}")).success(),
+            &commands,
+        );
+    }
 }
 
 #[test]

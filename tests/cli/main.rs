@@ -3,9 +3,14 @@
 mod bad_input;
 mod basics;
 #[cfg(unix)]
+mod export;
+#[cfg(unix)]
 mod faults;
 #[cfg(unix)]
 mod habits;
+mod predict;
 #[path = "../src/public_data.rs"]
 mod public_data;
+mod report;
 mod support;
+mod unmix;

@@ -160,10 +160,15 @@ pub fn program(names: &[&str]) -> Option<PathBuf> {
         .flat_map(|name| folders.iter().map(move |folder| folder.join(name)));
     let found = paths.find(|path| path.is_file());
     if found.is_none() {
-        assert!(std::env::var_os("CI").is_none(), "{} is missing", names[0]);
-        let _ = writeln!(std::io::stderr(), "skipped: {} is missing", names[0]);
+        skip_without(names[0]);
     }
     found
+}
+
+/// Says that a test is skipped for want of a tool, or fails it in CI.
+pub fn skip_without(tool: &str) {
+    assert!(std::env::var_os("CI").is_none(), "{tool} is missing");
+    let _ = writeln!(std::io::stderr(), "skipped: {tool} is missing");
 }
 
 pub fn number(value: &Value) -> f64 {

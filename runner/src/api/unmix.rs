@@ -190,7 +190,7 @@ fn warnings(pixels: &Matrix, fit: &Fit) -> impl Iterator<Item = String> + use<> 
 }
 
 /// Refuses known spectra that have no angle to an endmember.
-pub(crate) fn check_spectra(known: &Matrix, bands: usize) -> Result<()> {
+fn check_spectra(known: &Matrix, bands: usize) -> Result<()> {
     if known.columns != bands || known.rows == 0 {
         return Err(Error::input(format!(
             "the known spectra are {} × {}; give one a row, with a value for each of the {bands} bands",

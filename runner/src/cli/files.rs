@@ -8,17 +8,10 @@ use crate::data::{self, EnviFiles, Image};
 use crate::report::picture::Picture;
 use crate::report::{Names, Outcome, json, page, tables};
 
-/// Adds the files of a solving command, ending with the index.
+/// Adds the files of a result, ending with the index.
 pub(super) fn add_outcome(files: &mut Files, outcome: &Outcome) -> io::Result<()> {
     files.add("labels.csv", |out| {
-        let weight = |row: usize| [outcome.weights[row]];
-        tables::write_labels(
-            out,
-            outcome.names,
-            &outcome.labels,
-            &["weight".into()],
-            weight,
-        )
+        tables::write_labels(out, outcome, |name| name.into())
     })?;
     if let Some(parts) = &outcome.details.parts {
         add_by_label(files, "parts.csv", &parts.matrix, parts.columns)?;
@@ -42,7 +35,7 @@ fn add_by_label(files: &mut Files, name: &str, matrix: &Matrix, columns: Names) 
 }
 
 /// Adds the abundances, and their maps if the pixels form an image.
-pub(super) fn add_abundances(
+fn add_abundances(
     files: &mut Files,
     abundances: &Matrix,
     labels: &[Option<usize>],

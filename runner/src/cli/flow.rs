@@ -228,7 +228,7 @@ fn describe<'a, M: Model>(
         rows: inputs.shape.0,
         columns: inputs.shape.1,
         terms: model.terms(data),
-        fit,
+        fit: Some(fit),
         status: match sweep.and_then(|sweep| sweep.stopped) {
             _ if interrupt::is_requested() => Status::Interrupted,
             stopped => stopped.unwrap_or(fit.status()),
@@ -247,7 +247,12 @@ fn describe<'a, M: Model>(
     })
 }
 
-fn present(outcome: &Outcome, output: &Output, files: &[String], is_quiet: bool) -> Result<()> {
+pub(super) fn present(
+    outcome: &Outcome,
+    output: &Output,
+    files: &[String],
+    is_quiet: bool,
+) -> Result<()> {
     console::warn(&outcome.warnings, is_quiet);
     console::print(|out| match &output.out {
         _ if output.json => json::write(out, outcome, files),

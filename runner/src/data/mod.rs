@@ -31,8 +31,8 @@ pub(crate) use prepare::{
 #[cfg(fuzzing)]
 pub use read::fuzzing;
 pub(crate) use read::{
-    GraphFormat, GraphOptions, Labels, StartFile, is_edge_list, read_assignment, read_cube, read_dataset,
-    read_graph, read_label_pair, read_labels, read_like, read_spectra, read_start,
+    GraphFormat, GraphOptions, Labels, StartFile, is_edge_list, read_assignment, read_cube,
+    read_dataset, read_graph, read_label_pair, read_labels, read_like, read_spectra, read_start,
 };
 pub use read::{read, read_classes, read_classes_by_name, read_edges};
 pub use scores::Scores;

@@ -20,8 +20,9 @@ impl Leaders {
     }
 
     pub fn offer(&mut self, index: usize, score: f64) {
-        let place = self.entries.partition_point(|entry| entry.1 >= score);
-        if place < self.limit && !score.is_nan() {
+        let last = self.entries.get(self.limit - 1);
+        if !score.is_nan() && last.is_none_or(|last| score > last.1) {
+            let place = self.entries.partition_point(|entry| entry.1 >= score);
             self.entries.truncate(self.limit - 1);
             self.entries.insert(place, (index, score));
         }
@@ -36,9 +37,11 @@ impl Leaders {
 pub(crate) struct Highlights {
     pub sizes: Vec<usize>,
     pub unlabelled: usize,
-    /// Each cluster's heaviest rows; among equal weights, those that fit best.
-    pub members: Vec<Vec<usize>>,
-    /// The rows that fit worst, with their residuals.
+    /// Each cluster's heaviest rows.
+    pub heaviest: Vec<Vec<usize>>,
+    /// Each cluster's rows that fit best for their weight, or its heaviest if misfit is not known.
+    pub typical: Vec<Vec<usize>>,
+    /// The rows that fit worst, with their residuals as multiples of the mean.
     pub worst: Vec<(usize, f64)>,
 }
 
@@ -51,28 +54,26 @@ impl Highlights {
     ) -> Self {
         let mut sizes = vec![0; k];
         let mut heaviest = vec![Leaders::new(MEMBERS); k];
-        let mut closest = heaviest.clone();
-        let mut lightest = vec![f64::INFINITY; k];
+        let mut typical = heaviest.clone();
         let mut worst = Leaders::new(WORST);
+        let shares = residuals.map(|all| all.iter().map(|it| it / all.len() as f64));
+        let mean: f64 = shares.map_or(0.0, Iterator::sum);
         for (row, (&label, &weight)) in labels.iter().zip(weights).enumerate() {
-            let residual = residuals.map_or(0.0, |residuals| residuals[row]);
+            let residual = residuals.map_or(0.0, |residuals| residuals[row] / mean);
             if residual > 0.0 {
                 worst.offer(row, residual);
             }
             let Some(label) = label else { continue };
             sizes[label] += 1;
             heaviest[label].offer(row, weight);
-            closest[label].offer(row, -residual);
-            lightest[label] = lightest[label].min(weight);
+            // The heaviest rows are often outliers. In ONMF this ranks by the angle to the part.
+            typical[label].offer(row, weight * weight / residual.max(f64::EPSILON));
         }
-        let members = (0..k).map(|label| match heaviest[label].entries.first() {
-            Some(&(_, weight)) if weight > lightest[label] => heaviest[label].indices(),
-            _ => closest[label].indices(),
-        });
         Self {
             unlabelled: labels.len() - sizes.iter().sum::<usize>(),
-            members: members.collect(),
             sizes,
+            heaviest: heaviest.iter().map(Leaders::indices).collect(),
+            typical: typical.iter().map(Leaders::indices).collect(),
             worst: worst.entries,
         }
     }

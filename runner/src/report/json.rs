@@ -110,29 +110,38 @@ pub(crate) fn scores(scores: &Scores) -> Value {
     })
 }
 
-/// Writes the object of a solving command.
+/// Writes the object of a solving command, or of `predict`.
 pub(crate) fn write(out: impl Write, outcome: &Outcome, files: &[String]) -> io::Result<()> {
     let mut object = Object::open(out, outcome.command)?;
     object.files(files)?;
     write_figures(&mut object, outcome)?;
     write_details(&mut object, outcome)?;
     object.labels(outcome.names, &outcome.labels)?;
-    object.list("weights", outcome.weights.iter().copied())?;
+    if outcome.fit.is_some() {
+        object.list("weights", outcome.weights.iter().copied())?;
+    }
+    if let Some((word, coordinates)) = outcome.coordinates() {
+        object.matrix(&format!("{word}s"), coordinates)?;
+    }
     object.close(&outcome.warnings)
 }
 
 fn write_figures(object: &mut Object<impl Write>, outcome: &Outcome) -> io::Result<()> {
-    let (fit, seconds) = (outcome.fit, outcome.seconds);
-    object.member("status", outcome.status.to_string())?;
-    object.member("backend", fit.backend().to_string())?;
+    if let Some(fit) = outcome.fit {
+        object.member("status", outcome.status.to_string())?;
+        object.member("backend", fit.backend().to_string())?;
+    }
     object.member("rows", outcome.rows)?;
     object.member("columns", outcome.columns)?;
-    object.member("k", fit.k())?;
-    object.member("objective", fit.objective())?;
-    object.member("feasibility", fit.feasibility())?;
-    object.member("stationarity", fit.stationarity())?;
-    object.member("stationary", fit.is_stationary())?;
-    object.member("evaluations", fit.evaluations())?;
+    object.member("k", outcome.k())?;
+    if let Some(fit) = outcome.fit {
+        object.member("objective", fit.objective())?;
+        object.member("feasibility", fit.feasibility())?;
+        object.member("stationarity", fit.stationarity())?;
+        object.member("stationary", fit.is_stationary())?;
+        object.member("evaluations", fit.evaluations())?;
+    }
+    let seconds = outcome.seconds;
     let seconds = json!({"read": seconds.read, "solve": seconds.solve, "total": seconds.total});
     object.member("seconds", seconds)
 }
@@ -161,7 +170,7 @@ fn write_details(object: &mut Object<impl Write>, outcome: &Outcome) -> io::Resu
     }
     object.list("sizes", outcome.highlights.sizes.iter().copied())?;
     if !details.features.is_empty() {
-        let clusters = 0..outcome.fit.k();
+        let clusters = 0..outcome.k();
         object.list("features", clusters.map(|j| outcome.feature_names(j)))?;
     }
     Ok(())

@@ -2,6 +2,7 @@
 
 mod chart;
 pub(crate) mod escape;
+pub(crate) mod export;
 pub(crate) mod highlights;
 pub(crate) mod json;
 mod outcome;

@@ -50,6 +50,14 @@ pub(crate) struct Scene<'a> {
     pub angle: Option<f64>,
 }
 
+impl Scene<'_> {
+    /// A material's share of all pixels that are not masked.
+    fn mean_abundance(&self, material: usize, pixels: usize) -> f64 {
+        let column = self.abundances.values().iter().skip(material);
+        column.step_by(self.abundances.columns()).sum::<f64>() / pixels.max(1) as f64
+    }
+}
+
 /// Known classes, and how the labels match them.
 pub(crate) struct Truth<'a> {
     pub scores: Scores,
@@ -77,6 +85,8 @@ pub(crate) struct Details<'a> {
     /// For each cluster, the columns that set it apart.
     pub features: Vec<Vec<Feature>>,
     pub scene: Option<Scene<'a>>,
+    /// Each new row's coordinates under a saved PCA.
+    pub components: Option<Cow<'a, Matrix>>,
     pub adjacency: Option<&'a Matrix>,
     /// Whether weights are loadings, worth showing beside the members' names.
     pub shows_weights: bool,
@@ -93,7 +103,8 @@ pub(crate) struct Outcome<'a> {
     pub rows: usize,
     pub columns: usize,
     pub terms: Terms,
-    pub fit: &'a Fit,
+    /// `None` where a saved model gave the labels, and nothing was solved.
+    pub fit: Option<&'a Fit>,
     pub status: Status,
     pub seconds: Seconds,
     pub names: Names<'a>,
@@ -110,23 +121,35 @@ pub(crate) struct Outcome<'a> {
 }
 
 impl Outcome<'_> {
+    pub(super) fn k(&self) -> usize {
+        self.highlights.sizes.len()
+    }
+
+    /// What a saved model gives each row beside its label, and the word for one such number.
+    pub(super) fn coordinates(&self) -> Option<(&'static str, &Matrix)> {
+        let scene = self.details.scene.as_ref().filter(|_| self.fit.is_none());
+        let components = self.details.components.as_deref();
+        (scene.map(|scene| ("abundance", &*scene.abundances)))
+            .or(components.map(|all| ("component", all)))
+    }
+
     /// "1897 rows in 10 clusters".
     pub(super) fn headline(&self) -> String {
         let items = counted(self.labels.len(), self.terms.item);
-        format!("{items} in {}", counted(self.fit.k(), self.terms.group))
+        format!("{items} in {}", counted(self.k(), self.terms.group))
     }
 
     /// The figures of the whole run, as headings and sentences.
     pub(super) fn facts(&self) -> Vec<(&'static str, String)> {
-        let objective = significant(self.fit.objective(), 6);
-        let mut facts = vec![(
-            "objective",
-            format!("{objective} ({})", self.terms.objective),
-        )];
+        let objective = |fit: &Fit| {
+            let value = significant(fit.objective(), 6);
+            ("objective", format!("{value} ({})", self.terms.objective))
+        };
+        let mut facts = Vec::from_iter(self.fit.map(objective));
         facts.extend(self.details.facts.iter().cloned());
         facts.extend(
             self.sweep
-                .map(|sweep| ("choice of k", describe_choice(sweep, self.fit.k()))),
+                .map(|sweep| ("choice of k", describe_choice(sweep, self.k()))),
         );
         let truth = self.truth.as_ref();
         facts.extend(truth.map(|truth| ("match", describe_scores(&truth.scores))));
@@ -134,17 +157,14 @@ impl Outcome<'_> {
             let items = counted(self.highlights.unlabelled, self.terms.item);
             facts.push(("left out", format!("{items} with label -1")));
         }
-        facts.push(("status", self.describe_status()));
+        facts.extend(self.fit.map(|fit| ("status", self.describe_status(fit))));
         let [read, solve] = [self.seconds.read, self.seconds.solve].map(|s| significant(s, 2));
-        let backend = self.fit.backend();
-        facts.push((
-            "time",
-            format!("{solve} s to solve ({backend}), {read} s to read"),
-        ));
+        let work = (self.fit).map_or("predict".into(), |fit| format!("solve ({})", fit.backend()));
+        facts.push(("time", format!("{solve} s to {work}, {read} s to read")));
         facts
     }
 
-    fn describe_status(&self) -> String {
+    fn describe_status(&self, fit: &Fit) -> String {
         let ending = match self.status {
             Status::Converged => "converged",
             Status::IterationLimit => "stopped at the iteration limit",
@@ -152,7 +172,7 @@ impl Outcome<'_> {
             Status::Interrupted => "interrupted, with the best answer so far",
             _ => "stopped at a value that is not finite, with the last good answer",
         };
-        match self.fit.is_stationary() {
+        match fit.is_stationary() {
             Some(true) => format!("{ending}; stationary"),
             Some(false) => format!("{ending}; at most weakly stationary"),
             None => ending.to_owned(),
@@ -161,9 +181,17 @@ impl Outcome<'_> {
 
     /// An item's name in a sentence or a list, where a bare number would be a riddle.
     pub(super) fn item_name(&self, index: usize) -> Cow<'_, str> {
-        match self.names.0 {
-            Some(_) => self.names.get(index),
-            None => Cow::Owned(format!("{} {}", self.terms.item, index + 1)),
+        let image = self.details.scene.as_ref().and_then(|scene| scene.image);
+        match (self.names.0, image) {
+            (Some(_), _) => self.names.get(index),
+            (None, Some(image)) => {
+                let (line, sample) = match image.column_major {
+                    true => (index % image.lines, index / image.lines),
+                    false => (index / image.samples, index % image.samples),
+                };
+                Cow::Owned(format!("line {} sample {}", line + 1, sample + 1))
+            }
+            (None, None) => Cow::Owned(format!("{} {}", self.terms.item, index + 1)),
         }
     }
 
@@ -174,10 +202,20 @@ impl Outcome<'_> {
             .unwrap_or_else(|| super::json::signed(label).to_string())
     }
 
-    /// A cluster's cells in the model's own columns of the table.
+    /// The headings of the model's own columns in the table of clusters.
+    pub(super) fn share_headings(&self) -> impl Iterator<Item = &'static str> {
+        let abundance = self.details.scene.as_ref().map(|_| "mean abundance");
+        let columns = self.details.shares.iter();
+        columns.map(|column| column.0).chain(abundance)
+    }
+
+    /// A cluster's cells in those columns.
     pub(super) fn shares(&self, cluster: usize) -> impl Iterator<Item = String> {
         let columns = self.details.shares.iter();
-        columns.map(move |column| percent(column.1.get(cluster).copied().unwrap_or(0.0)))
+        let cells = columns.map(move |column| column.1.get(cluster).copied().unwrap_or(0.0));
+        let (scene, pixels) = (&self.details.scene, self.highlights.sizes.iter().sum());
+        let abundance = scene.as_ref().map(|it| it.mean_abundance(cluster, pixels));
+        cells.chain(abundance).map(percent)
     }
 
     /// A column's name in a sentence or a list.
@@ -198,15 +236,12 @@ impl Outcome<'_> {
 
     /// A cluster's leading members.
     pub(super) fn member_names(&self, cluster: usize) -> Vec<String> {
-        let name = |&index: &usize| {
-            let name = self.item_name(index);
-            if self.details.shows_weights {
-                format!("{name} ({:.2})", self.weights[index])
-            } else {
-                name.into_owned()
-            }
-        };
-        self.highlights.members[cluster].iter().map(name).collect()
+        if self.details.shows_weights {
+            let name = |&at: &usize| format!("{} ({:.2})", self.item_name(at), self.weights[at]);
+            return self.highlights.heaviest[cluster].iter().map(name).collect();
+        }
+        let typical = self.highlights.typical[cluster].iter();
+        typical.map(|&at| self.item_name(at).into()).collect()
     }
 }
 

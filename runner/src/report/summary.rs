@@ -17,7 +17,7 @@ pub(crate) fn write(mut out: impl Write, outcome: &Outcome) -> io::Result<()> {
     let source = escape::terminal(outcome.source);
     writeln!(out, "{source}: {}\n", outcome.headline())?;
     if let Some(sweep) = outcome.sweep {
-        write_sweep(&mut out, sweep, outcome.fit.k())?;
+        write_sweep(&mut out, sweep, outcome.k())?;
     }
     if outcome.details.is_permutation {
         write_permutation(&mut out, outcome)?;
@@ -106,7 +106,7 @@ fn write_clusters(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     let details = &outcome.details;
     let has_features = details.features.iter().any(|features| !features.is_empty());
     let mut heading = vec![outcome.terms.group, "size", "share"];
-    heading.extend(details.shares.iter().map(|column| column.0));
+    heading.extend(outcome.share_headings());
     heading.push(if has_features {
         "set apart by"
     } else {

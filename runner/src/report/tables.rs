@@ -1,8 +1,9 @@
 //! The CSV files of a result.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::{Names, escape, json};
+use super::{Names, Outcome, escape, json};
 use crate::Matrix;
 
 /// Writes a comma and the shortest text that reads back as the same number.
@@ -11,22 +12,29 @@ fn write_number(out: &mut impl Write, number: impl serde::Serialize) -> io::Resu
     Ok(serde_json::to_writer(out, &number)?)
 }
 
-/// Writes `name,label`, and then each row's numbers under the given headings.
-pub(crate) fn write_labels<Numbers: IntoIterator<Item = f64>>(
+/// Writes `name,label`, and then a fitted row's weight or a new row's coordinates.
+/// Each name first passes through `shown`.
+pub(crate) fn write_labels(
     mut out: impl Write,
-    names: Names,
-    labels: &[Option<usize>],
-    headings: &[String],
-    numbers: impl Fn(usize) -> Numbers,
+    outcome: &Outcome,
+    shown: impl Fn(&str) -> Cow<str>,
 ) -> io::Result<()> {
-    write_header(&mut out, "name,label", headings)?;
-    for (row, &label) in labels.iter().enumerate() {
-        match names.0 {
-            Some(_) => out.write_all(escape::csv(&names.get(row)).as_bytes())?,
+    let (headings, numbers) = match outcome.coordinates() {
+        Some((word, all)) => {
+            let headings = (0..all.columns()).map(|label| format!("{word}_{label}"));
+            (headings.collect(), all.values())
+        }
+        None if outcome.fit.is_some() => (vec!["weight".to_owned()], &outcome.weights[..]),
+        None => (Vec::new(), &[][..]),
+    };
+    write_header(&mut out, "name,label", &headings)?;
+    for (row, &label) in outcome.labels.iter().enumerate() {
+        match outcome.names.0 {
+            Some(names) => out.write_all(escape::csv(&shown(&names[row])).as_bytes())?,
             None => serde_json::to_writer(&mut out, &(row + 1))?,
         }
         write_number(&mut out, json::signed(label))?;
-        for number in numbers(row) {
+        for number in &numbers[row * headings.len()..][..headings.len()] {
             write_number(&mut out, number)?;
         }
         out.write_all(b"\n")?;

@@ -5,11 +5,12 @@ use std::str::FromStr;
 
 use super::{SavedKind, SavedModel};
 use crate::data::{Missing, Npz, NpzWriter, Preparation, Scale, Source, Weighting};
-use crate::{Error, Matrix, Result};
+use crate::{Error, ErrorKind, Loss, Matrix, Result};
 
 const FORMAT: &str = "orthant-model";
 /// Raised when an older reader would give wrong labels. Every earlier version stays readable.
 const VERSION: i64 = 1;
+const WANTED: &str = "A saved model is the model.npz that cluster, unmix or pca writes with --out";
 
 fn names_member(is_text: bool) -> &'static str {
     if is_text {
@@ -57,10 +58,15 @@ impl SavedModel {
     }
 
     pub fn open(source: &Source, max_memory: Option<u64>) -> Result<Self> {
-        Self::read(&mut Npz::open(source, max_memory)?).map_err(|error| error.at(source))
+        let explain = |error: Error| match error.kind() {
+            ErrorKind::Input if source.path.is_file() => Error::input(format!("{error}\n{WANTED}")),
+            _ => error,
+        };
+        let mut archive = Npz::open(source, max_memory).map_err(explain)?;
+        Self::read(&mut archive).map_err(|error| error.at(source))
     }
 
-    pub(super) fn read(archive: &mut Npz) -> Result<Self> {
+    pub fn read(archive: &mut Npz) -> Result<Self> {
         check_version(archive)?;
         let parts = matrix(archive, "parts")?;
         let columns = parts.columns();
@@ -124,9 +130,7 @@ fn damaged(member: &str) -> Error {
 
 fn check_version(archive: &mut Npz) -> Result<()> {
     if !word(archive, "format").is_ok_and(|format: String| format == FORMAT) {
-        return Err(Error::input(
-            "this is not a saved model; give the model.npz that cluster, unmix or pca writes with --out",
-        ));
+        return Err(Error::input(format!("this is not a saved model. {WANTED}")));
     }
     match integer(archive, "version")? {
         1..=VERSION => Ok(()),
@@ -158,7 +162,7 @@ fn read_kind(archive: &mut Npz, parts: &Matrix) -> Result<SavedKind> {
         },
         _ => return Err(damaged("kind")),
     };
-    if !is_nonnegative(parts) {
+    if !is_nonnegative(parts) && !matches!(kind, SavedKind::Cluster(Loss::KMeans)) {
         return Err(damaged("parts"));
     }
     Ok(kind)

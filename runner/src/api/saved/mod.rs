@@ -1,6 +1,9 @@
 //! A fitted model that can be kept in a file and applied to new rows.
 
 mod file;
+mod predict;
+
+pub(crate) use predict::{Prediction, Rule};
 
 use crate::data::Preparation;
 use crate::{Loss, Matrix};

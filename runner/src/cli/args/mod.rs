@@ -6,7 +6,7 @@ mod values;
 
 pub(super) use data::{Edges, MISSING, NEGATIVE, Preparing, Reading};
 pub(super) use solving::{PRECISIONS, Solving};
-pub(super) use values::{ClusterCount, choice, file, nonnegative, positive};
+pub(super) use values::{ClusterCount, choice, file, nonnegative, positive, threads};
 
 use std::path::PathBuf;
 

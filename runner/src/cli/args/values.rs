@@ -66,7 +66,7 @@ pub(crate) fn positive(text: &str) -> Result<f64, &'static str> {
     number.ok_or("give a number above 0")
 }
 
-pub(super) fn threads(text: &str) -> Result<usize, &'static str> {
+pub(crate) fn threads(text: &str) -> Result<usize, &'static str> {
     let count = text.parse().ok().filter(|&count| count > 0);
     count.ok_or("give a whole number of at least 1, or leave the option out to use all cores")
 }

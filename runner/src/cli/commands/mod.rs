@@ -2,9 +2,11 @@
 
 mod cluster;
 mod demo;
+mod export;
 mod graph;
 mod info;
 mod pca;
+mod predict;
 mod score;
 mod spectral;
 mod trace;
@@ -47,6 +49,8 @@ enum Command {
     Spectral(spectral::Arguments),
     Pca(pca::Arguments),
     Trace(trace::Arguments),
+    Predict(predict::Arguments),
+    Export(export::Arguments),
     Score(score::Arguments),
     Info(info::Arguments),
     Demo(demo::Arguments),
@@ -72,6 +76,8 @@ impl CommandLine {
             Command::Spectral(model) => flow::run(model, is_quiet),
             Command::Pca(model) => flow::run(model, is_quiet),
             Command::Trace(model) => flow::run(model, is_quiet),
+            Command::Predict(arguments) => arguments.run(is_quiet),
+            Command::Export(arguments) => arguments.run(),
             Command::Score(arguments) => arguments.run(is_quiet),
             Command::Info(arguments) => arguments.run(is_quiet),
             Command::Completions { shell } => {

@@ -96,6 +96,10 @@ impl Model for Arguments {
                 let pairs = k.min(count);
                 format!("k is {k}, and the known spectra are {count}; the angle is that of the best {pairs} matched")
             }));
+            let plan = &solved.prepared.preparation;
+            details.warnings.extend((plan.log1p || plan.lists().any(|it| it.0 != "fill")).then(|| {
+                "the endmembers are of the prepared data, and the known spectra were left as they are".to_owned()
+            }));
             angle = Some(mean);
         }
         details.parts = answer.fit().parts().map(|parts| Parts {

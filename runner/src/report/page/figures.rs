@@ -5,7 +5,7 @@ use std::io;
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::{Panel, omitted, swatch};
-use crate::api::Trial;
+use crate::api::{Fit, Trial};
 use crate::report::Outcome;
 use crate::report::chart::{Axis, Chart};
 use crate::report::picture::Picture;
@@ -15,11 +15,11 @@ const MOST_MATERIALS: usize = 16;
 const MAP_SIDE: usize = 200;
 const ADJACENCY_SIDE: usize = 400;
 
-pub(super) fn convergence(outcome: &Outcome) -> Panel {
-    let history = outcome.fit.history().iter();
+pub(super) fn convergence(fit: &Fit) -> Panel {
+    let history = fit.history().iter();
     let mut points: Vec<_> = history.map(|&(step, best)| (step as f64, best)).collect();
     if points.is_empty() {
-        points.push((0.0, outcome.fit.objective()));
+        points.push((0.0, fit.objective()));
     }
     let svg = Chart::of_line("step", "objective", &points).svg("The objective at each step");
     let note = "The best answer so far, as the search went on. Lower is better.";
@@ -34,7 +34,7 @@ pub(super) fn sweep(outcome: &Outcome) -> Option<Panel> {
             .iter()
             .map(|trial| (trial.k as f64, measure(trial)));
         let mut chart = Chart::of_line("k", title, &points.collect::<Vec<_>>());
-        chart.rule(outcome.fit.k() as f64);
+        chart.rule(outcome.k() as f64);
         chart.svg(&format!("The {title} at each k"))
     };
     let objective = chart("objective", |trial| trial.objective);
@@ -103,13 +103,13 @@ pub(super) fn maps(outcome: &Outcome) -> io::Result<Option<Panel>> {
     };
     let labels = Picture::labels(image, &outcome.labels, MAP_SIDE);
     let mut figures = figure(&labels, "The map of labels", "labels")?;
-    let shown = outcome.fit.k().min(MOST_MATERIALS);
+    let shown = outcome.k().min(MOST_MATERIALS);
     for material in 0..shown {
         let picture = Picture::abundance(image, &scene.abundances, material, MAP_SIDE);
         let description = format!("The abundance of material {material}");
         figures += &figure(&picture, &description, &swatch(Some(material)))?;
     }
-    let omitted = omitted(shown, outcome.fit.k(), "materials");
+    let omitted = omitted(shown, outcome.k(), "materials");
     let note = format!(
         "Each pixel's material, then each material's abundance from 0 (black) to 1 (white). \
          Masked pixels are blank.{omitted}"
@@ -119,10 +119,10 @@ pub(super) fn maps(outcome: &Outcome) -> io::Result<Option<Panel>> {
 }
 
 pub(super) fn adjacency(outcome: &Outcome) -> io::Result<Option<Panel>> {
-    let Some(matrix) = outcome.details.adjacency else {
+    let (Some(matrix), Some(fit)) = (outcome.details.adjacency, outcome.fit) else {
         return Ok(None);
     };
-    let picture = Picture::adjacency(matrix, outcome.fit.labels(), ADJACENCY_SIDE);
+    let picture = Picture::adjacency(matrix, fit.labels(), ADJACENCY_SIDE);
     let note = "Rows and columns in order of cluster. Links within a cluster have its colour, \
                 and links between clusters are grey.";
     let body = figure(&picture, "The reordered adjacency matrix", "")?;

@@ -51,9 +51,9 @@ pub(super) fn clusters(outcome: &Outcome) -> Panel {
     if outcome.details.is_permutation {
         return permutation(outcome);
     }
-    let (k, group) = (outcome.fit.k(), outcome.terms.group);
+    let (k, group) = (outcome.k(), outcome.terms.group);
     let mut heading = format!("<th>{group}</th><th>size</th>");
-    for (title, _) in &outcome.details.shares {
+    for title in outcome.share_headings() {
         heading += &format!("<th>{title}</th>");
     }
     if !outcome.details.features.is_empty() {
@@ -81,13 +81,15 @@ fn cluster_row(outcome: &Outcome, cluster: usize) -> String {
     let mut row = number(&swatch(Some(cluster))) + &number(&format!("{size} · {share}{bar}"));
     row.extend(outcome.shares(cluster).map(|share| number(&share)));
     let members = outcome.member_names(cluster);
-    if details.features.is_empty() {
+    if details.features.is_empty() && details.scene.is_none() {
         return row + &chips(&members);
     }
     let members: Vec<_> = members.iter().take(3).map(|member| name(member)).collect();
-    let features = chips(&outcome.feature_names(cluster));
+    if !details.features.is_empty() {
+        row += &chips(&outcome.feature_names(cluster));
+    }
     format!(
-        r#"{row}{features}<td class="list members">{}</td>"#,
+        r#"{row}<td class="list members">{}</td>"#,
         members.join(", ")
     )
 }
@@ -97,7 +99,7 @@ pub(super) fn worst(outcome: &Outcome) -> Option<Panel> {
     let (item, group) = (outcome.terms.item, outcome.terms.group);
     let row = |&(index, residual): &(usize, f64)| {
         let label = number(&swatch(outcome.labels[index]));
-        let misfit = number(&significant(residual, 3));
+        let misfit = number(&format!("{} × mean", significant(residual, 2)));
         format!(
             "<td>{}</td>{label}{misfit}",
             name(&outcome.item_name(index))

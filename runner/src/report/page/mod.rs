@@ -81,7 +81,7 @@ pub(crate) fn write(mut out: impl Write, outcome: &Outcome) -> io::Result<()> {
         figures::adjacency(outcome)?,
         heat::truth(outcome),
         lists::worst(outcome),
-        Some(figures::convergence(outcome)),
+        outcome.fit.map(figures::convergence),
     ];
     for panel in panels.iter().flatten() {
         panel.write(&mut out)?;
