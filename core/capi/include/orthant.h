@@ -43,6 +43,8 @@
 #define ORTHANT_ONMF_SIZE_F64(n, d, k) ORTHANT_SIZE_(ORTHANT_ONMF_, 8, n, d, k)
 #define ORTHANT_ONMF_LEAN_SIZE_F32(n, d, k) ORTHANT_SIZE_(ORTHANT_ONMF_LEAN_, 4, n, d, k)
 #define ORTHANT_ONMF_LEAN_SIZE_F64(n, d, k) ORTHANT_SIZE_(ORTHANT_ONMF_LEAN_, 8, n, d, k)
+#define ORTHANT_KMEANS_SIZE_F32(n, d, k) ORTHANT_SIZE_(ORTHANT_KMEANS_, 4, n, d, k)
+#define ORTHANT_KMEANS_SIZE_F64(n, d, k) ORTHANT_SIZE_(ORTHANT_KMEANS_, 8, n, d, k)
 #define ORTHANT_TRACE_SIZE_F32(n, d, k) ORTHANT_SIZE_(ORTHANT_TRACE_, 4, n, 0, k)
 #define ORTHANT_TRACE_SIZE_F64(n, d, k) ORTHANT_SIZE_(ORTHANT_TRACE_, 8, n, 0, k)
 #define ORTHANT_PROJECTION_SIZE_F32(n, d, k) ORTHANT_SIZE_(ORTHANT_PROJECTION_, 4, n, d, k)
@@ -81,6 +83,9 @@
     8*n + k*d + k*c + 7*k, \
     7*n + k*d + 11*k)))) + \
    4 * (4*n + k))
+#define ORTHANT_KMEANS_(width, n, d, k, b, c) \
+  (width * (192 + 8*n + 3*k*d + 2*k*c + 9*k + 2) + \
+   4 * (4*n + 2*k))
 #define ORTHANT_TRACE_(width, n, d, k, b, c) \
   (width * (192 + ORTHANT_MAX_( \
     3*n*b + 3*n + k*d + 5*k + d*b + 2*b*b + 2*b, \
@@ -95,7 +100,7 @@
   (width * (192 + 5*n*k + 2*n + 4*k) + \
    4 * (2*n + k))
 #define ORTHANT_CUSTOM_NEWTON_(width, n, d, k, b, c) \
-  (width * (192 + 5*n*k + 2*n + 4*k) + \
+  (width * (192 + 10*n*k + 2*n + 6*k) + \
    4 * (2*n + k))
 
 /**
@@ -279,7 +284,7 @@ typedef int32_t orthant_limit;
 #endif // __cplusplus
 
 /**
- * The parameters of the penalty path, which projection, k-means and warm starts on data do not take.
+ * The parameters of the penalty path, which the custom problems follow, and ONMF from nothing.
  */
 enum orthant_parameter
 #if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
@@ -492,6 +497,11 @@ const orthant_problem *orthant_onmf_f32(void);
 const orthant_problem *orthant_onmf_lean_f32(void);
 
 /**
+ * Clusters the rows of any matrix by minimising their squared distances to their cluster's mean.
+ */
+const orthant_problem *orthant_kmeans_f32(void);
+
+/**
  * Minimises tr(X'MX) for any symmetric matrix M. `columns` equals `rows`.
  */
 const orthant_problem *orthant_trace_f32(void);
@@ -678,6 +688,8 @@ orthant_code orthant_riemannian_gradient_f32(const float *x,
 const orthant_problem *orthant_onmf_f64(void);
 
 const orthant_problem *orthant_onmf_lean_f64(void);
+
+const orthant_problem *orthant_kmeans_f64(void);
 
 const orthant_problem *orthant_trace_f64(void);
 

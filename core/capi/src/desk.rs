@@ -2,7 +2,6 @@
 
 use core::ops::Range;
 
-use orthant_core::geometry::UNASSIGNED;
 use orthant_core::{Answer, Real, Settings, Workspace, write_means, write_parts};
 
 use crate::Code;
@@ -11,7 +10,7 @@ use crate::input::Input;
 use crate::pointers::Array;
 use crate::problem::{Family, Shape};
 
-/// The parameters of the penalty path, which projection, k-means and warm starts on data do not take.
+/// The parameters of the penalty path, which the custom problems follow, and ONMF from nothing.
 #[derive(Clone, Copy, Debug)]
 #[repr(i32)]
 pub enum Parameter {
@@ -128,11 +127,8 @@ impl<T: Real> Desk<'_, T> {
     pub(crate) unsafe fn begin(&mut self, origin: Origin<'_, T>) -> Result<(), Code> {
         // SAFETY: this function's own contract.
         unsafe { self.engine.load(&self.setup.input, self.setup.shape) }?;
-        // The core finds a bad start only once it has given up the last answer.
-        let begun = check_start(origin, self.setup.shape).and_then(|()| {
-            let workspace = Workspace::new(self.floats, self.indices);
-            self.engine.begin(origin, &self.setup.settings, workspace)
-        });
+        let workspace = Workspace::new(self.floats, self.indices);
+        let begun = self.engine.begin(origin, &self.setup.settings, workspace);
         begun.inspect_err(|_| self.engine.unload())
     }
 
@@ -189,15 +185,4 @@ pub(crate) fn choose<V, const COUNT: usize>(
 ) -> Result<V, Code> {
     let entry = entries.into_iter().find(|(name, _)| *name == which);
     entry.map(|(_, value)| value).ok_or(Code::ErrorArgument)
-}
-
-fn check_start<T: Real>(origin: Origin<'_, T>, shape: Shape) -> Result<(), Code> {
-    let is_valid = match origin {
-        Origin::Nothing | Origin::LastAnswer => true,
-        Origin::Labels(labels) => labels
-            .iter()
-            .all(|&label| label == UNASSIGNED || (label as usize) < shape.clusters),
-        Origin::Matrix(x) => x.iter().all(|&entry| entry >= T::ZERO && entry.is_finite()),
-    };
-    is_valid.then_some(()).ok_or(Code::ErrorStart)
 }

@@ -8,7 +8,8 @@ use crate::Code;
 use crate::input::Input;
 use crate::problem::{Offered, Shape};
 
-/// Where a solve begins. Labels and matrices have been checked.
+/// Where a solve begins. Labels and matrices have been checked, because the core finds a bad one
+/// only once it has given up the last answer.
 #[derive(Clone, Copy)]
 pub(crate) enum Origin<'a, T> {
     Nothing,

@@ -2,7 +2,9 @@
 
 use core::mem::offset_of;
 
-use orthant_core::{Custom, Method, Onmf, Projection, Real, Trace, WorkspaceSize, workspace_size};
+use orthant_core::{
+    Custom, KMeans, Method, Onmf, Projection, Real, Trace, WorkspaceSize, workspace_size,
+};
 
 use crate::Code;
 use crate::buffer::{Head, STATE_FLOATS};
@@ -49,6 +51,7 @@ macro_rules! offer {
 }
 
 offer!(Onmf, Factorisation, Onmf::new);
+offer!(KMeans, Means, KMeans::new);
 offer!(Trace, Trace, Trace::new);
 offer!(Projection, Projection, |target, _| Projection::new(target));
 

@@ -2,6 +2,8 @@
 
 use core::ffi::c_void;
 
+use orthant_core::geometry::UNASSIGNED;
+
 use crate::buffer::{Solver, float_bytes, open};
 use crate::code::{Code, call};
 use crate::desk::choose;
@@ -195,7 +197,11 @@ pub unsafe extern "C" fn orthant_start_from_labels(
     call(|| unsafe {
         with_desk!(solver, |desk| {
             let labels = desk.sized(labels.cast::<u32>(), rows, desk.setup.shape.rows)?;
-            desk.begin(Origin::Labels(labels.read()))
+            let (labels, clusters) = (labels.read(), desk.setup.shape.clusters);
+            if labels.iter().any(|&label| label != UNASSIGNED && label as usize >= clusters) {
+                return Err(Code::ErrorStart);
+            }
+            desk.begin(Origin::Labels(labels))
         })
     })
 }

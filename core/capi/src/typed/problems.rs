@@ -1,6 +1,6 @@
 //! The problems that C can ask for.
 
-use orthant_core::{Auto, Custom, Lean, Newton, Onmf, Projection, Trace};
+use orthant_core::{Auto, Custom, KMeans, Lean, Newton, Onmf, Projection, Trace};
 
 use super::Float;
 use crate::Problem;
@@ -18,6 +18,12 @@ pub extern "C" fn onmf() -> *const Problem {
 #[unsafe(export_name = symbol!("onmf_lean"))]
 pub extern "C" fn onmf_lean() -> *const Problem {
     &const { Problem::of::<Onmf<'static, Float>, Lean>() }
+}
+
+/// Clusters the rows of any matrix by minimising their squared distances to their cluster's mean.
+#[unsafe(export_name = symbol!("kmeans"))]
+pub extern "C" fn kmeans() -> *const Problem {
+    &const { Problem::of::<KMeans<'static, Float>, Auto>() }
 }
 
 /// Minimises tr(X'MX) for any symmetric matrix M. `columns` equals `rows`.

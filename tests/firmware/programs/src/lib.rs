@@ -3,5 +3,6 @@
 #![cfg_attr(target_os = "none", no_std)]
 
 pub mod board;
+pub mod meter;
 pub mod report;
 pub mod sensor;

@@ -53,6 +53,6 @@ pub fn identities(time: u32, labels: &[u32]) -> Option<[u32; PARTS]> {
         names[material(time, row) as usize] = label;
     }
     let is_pure = (0..ROWS).all(|row| labels[row] == names[material(time, row) as usize]);
-    let is_whole = (0..PARTS as u32).all(|label| names.iter().any(|&name| name == label));
+    let is_whole = (0..PARTS as u32).all(|label| names.contains(&label));
     (is_pure && is_whole).then_some(names)
 }

@@ -3,38 +3,23 @@
 
 #![cfg_attr(target_os = "none", no_std, no_main)]
 
-use firmware::board::{Stopwatch, stack_of};
+use firmware::board::stack_of;
+use firmware::meter::Meter;
 use firmware::report::{check, line, need};
 use firmware::sensor::{self, BANDS, FRAMES, Frame, PARTS, ROWS};
-use orthant_core::{Auto, Effort, Error, Matrix, Onmf, Settings, Status, storage};
+use orthant_core::{Effort, Error, Lean, Matrix, Onmf, Settings, Status, storage};
 
-type Memory = storage!(Onmf<'static, f32>, Auto, ROWS, BANDS, PARTS);
+type Memory = storage!(Onmf<'static, f32>, Lean, ROWS, BANDS, PARTS);
+
+const SETTINGS: Settings<f32> = Settings::new().with_effort(Effort::Fast);
 
 firmware::program!(run, MEMORY: Memory = Memory::new(), FRAME: Frame = [0.0; ROWS * BANDS]);
 
-/// Instructions. Checking the frame and restarting count as a step.
-struct Cost {
-    total: u32,
-    longest_step: u32,
-}
-
-fn solve(memory: &mut Memory, frame: &Frame) -> Result<Cost, Error> {
-    let mut watch = Stopwatch::start();
+fn solve(memory: &mut Memory, frame: &Frame) -> Result<Meter, Error> {
+    let meter = Meter::start();
     let model = Onmf::new(Matrix::dense(frame, ROWS, BANDS)?, PARTS)?;
-    let mut solver = memory.restart(model, &Settings::new().with_effort(Effort::Fast))?;
-    let mut total = watch.lap();
-    let mut longest_step = total;
-    loop {
-        let status = solver.step();
-        let step = watch.lap();
-        (total, longest_step) = (total + step, longest_step.max(step));
-        if !status.is_running() {
-            return Ok(Cost {
-                total,
-                longest_step,
-            });
-        }
-    }
+    let mut solver = memory.restart(model, &SETTINGS)?;
+    Ok(meter.finish(|| solver.step()))
 }
 
 #[inline(never)]
@@ -43,8 +28,8 @@ fn run(memory: &mut Memory, frame: &mut Frame) {
     line("measured workspace", &[size_of::<Memory>() as u32]);
     for time in 0..FRAMES {
         sensor::fill(time, frame);
-        let (cost, stack) = stack_of(|| solve(memory, frame));
-        let cost = need(cost.ok(), "a good frame is taken");
+        let (meter, stack) = stack_of(|| solve(memory, frame));
+        let meter = need(meter.ok(), "a good frame is taken");
 
         frame[100] = f32::NAN;
         let (refusal, _) = stack_of(|| solve(memory, frame));
@@ -57,7 +42,6 @@ fn run(memory: &mut Memory, frame: &mut Frame) {
         let first_names = *first_names.get_or_insert(names);
         check(names == first_names, "labels keep their identity");
         line("labels", answer.labels);
-        let figures = [cost.total, cost.longest_step, answer.steps, stack];
-        line("measured frame", &figures);
+        meter.report(answer.steps, stack);
     }
 }

@@ -1,0 +1,259 @@
+/* Every problem and function of the header, against answers that are known in closed form. */
+#include "sensor.h"
+#include "typed.h"
+
+static int32_t labels[ROWS];
+static real weights[ROWS];
+
+static void solve(orthant_solver *solver) {
+    OK(orthant_start(solver));
+    CHECK(finish(solver) == ORTHANT_CONVERGED);
+    OK(F(answer)(solver, labels, weights, ROWS));
+}
+
+static int pairs_up(void) {
+    return labels[0] == labels[1] && labels[2] == labels[3] && labels[0] + labels[2] == 1;
+}
+
+static void size_macros_match_the_query(void) {
+    static const size_t sizes[] = {1, 2, 3, 4, 5, 6, 7, 13, 14, 32, 128, 1000, 40000, 3000000};
+    for (size_t at = 0; at < COUNT(sizes) * COUNT(sizes) * COUNT(sizes); at++) {
+        size_t n = sizes[at % COUNT(sizes)], d = sizes[at / COUNT(sizes) % COUNT(sizes)];
+        size_t k = sizes[at / COUNT(sizes) / COUNT(sizes)];
+        const struct {
+            const orthant_problem *problem;
+            size_t columns;
+            unsigned long long bytes;
+        } cases[] = {
+            {F(onmf)(), d, SIZE(ONMF)(n, d, k)},
+            {F(onmf_lean)(), d, SIZE(ONMF_LEAN)(n, d, k)},
+            {F(kmeans)(), d, SIZE(KMEANS)(n, d, k)},
+            {F(trace)(), n, SIZE(TRACE)(n, n, k)},
+            {F(projection)(), k, SIZE(PROJECTION)(n, k, k)},
+            {F(custom)(), 0, SIZE(CUSTOM)(n, 0, k)},
+            {F(custom_newton)(), 0, SIZE(CUSTOM_NEWTON)(n, 0, k)},
+        };
+        for (size_t which = 0; k <= n && which < COUNT(cases); which++) {
+            size_t bytes = 0;
+            orthant_code code = orthant_size(cases[which].problem, n, cases[which].columns, k, &bytes);
+            if (cases[which].bytes > PTRDIFF_MAX) {
+                FAILS(code, TOO_LARGE);
+            } else {
+                CHECK(code == ORTHANT_OK && bytes == cases[which].bytes);
+            }
+        }
+    }
+}
+
+static void onmf_is_the_same_dense_and_sparse(void) {
+    /* Two rays of squared lengths 25 and 100, a zero row, and a stray row of squared length 1. */
+    static const real dense[] = {3, 0, 0, 4, 0, 0, 0, 6, 0, 0, 8, 0, 0, 0, 0, 0, 0, 1};
+    static const uint32_t offsets[] = {0, 1, 2, 3, 4, 4, 5}, indices[] = {0, 0, 1, 1, 2, 99};
+    static const real values[] = {3, 4, 6, 8, 1, NAN};
+    for (int is_sparse = 0; is_sparse < 2; is_sparse++) {
+        orthant_solver *solver = make(F(onmf)(), 6, 3, 2);
+        OK(is_sparse ? F(set_sparse)(solver, offsets, 7, indices, values, COUNT(values))
+                     : F(set_dense)(solver, dense, COUNT(dense)));
+        solve(solver);
+        CHECK(pairs_up() && labels[4] == -1 && count(solver, ORTHANT_IS_STATIONARY));
+        NEAR(figure(solver, ORTHANT_OBJECTIVE), 1.0 / 126);
+        NEAR(weights[0], 0.6);
+
+        real parts[6];
+        int32_t label;
+        OK(F(parts)(solver, parts, COUNT(parts)));
+        NEAR(parts[3 * labels[2] + 1], 10);
+        OK(F(nearest_part)(parts, 2, 3, (real[]){1, 2, 0}, &label));
+        CHECK(label == labels[2]);
+        OK(F(nearest_part)(parts, 2, 3, (real[]){0, 0, 0}, &label));
+        CHECK(label == -1);
+    }
+}
+
+static void kmeans_finds_the_means(void) {
+    static const real points[] = {-5, 0, -3, 0, 7, 1, 7, -1};
+    orthant_solver *solver = make(F(kmeans)(), 4, 2, 2);
+    OK(F(set_dense)(solver, points, COUNT(points)));
+    solve(solver);
+    CHECK(pairs_up());
+    NEAR(figure(solver, ORTHANT_OBJECTIVE), 4);
+
+    real means[4];
+    int32_t label;
+    OK(F(parts)(solver, means, COUNT(means)));
+    NEAR(means[2 * labels[0]], -4);
+    OK(F(nearest_mean)(means, 2, 2, (real[]){1, 0}, &label));
+    CHECK(label == labels[0]);
+}
+
+static void trace_finds_the_blocks(void) {
+    /* The blocks' least eigenvalues are -3 and -5. */
+    static const real m[] = {-1, -2, 1, 1, -2, -1, 1, 1, 1, 1, -2, -3, 1, 1, -3, -2};
+    orthant_solver *solver = make(F(trace)(), 4, 4, 2);
+    OK(F(set_dense)(solver, m, COUNT(m)));
+    solve(solver);
+    CHECK(pairs_up());
+    NEAR(figure(solver, ORTHANT_OBJECTIVE), -8);
+}
+
+/* The nearest feasible X has the columns (0.6, 0.8, 0) and (0, 0, 1), and <C, X> = 7. */
+static const real target[] = {3, 1, 4, -1, 1, 2};
+
+static void projection_is_proved(void) {
+    orthant_solver *solver = make(F(projection)(), 3, 2, 2);
+    OK(F(set_dense)(solver, target, COUNT(target)));
+    solve(solver);
+    CHECK(labels[0] == 0 && labels[1] == 0 && labels[2] == 1 && count(solver, ORTHANT_IS_OPTIMAL));
+    NEAR(figure(solver, ORTHANT_OBJECTIVE), 32 + 2 - 14);
+    NEAR(figure(solver, ORTHANT_BOUND), 20);
+}
+
+struct calls {
+    uint32_t evaluations, products;
+};
+
+static real distance(void *context, const real *x, real *gradient) {
+    real sum = 0;
+    ((struct calls *)context)->evaluations++;
+    for (size_t at = 0; at < COUNT(target); at++) {
+        gradient[at] += 2 * (x[at] - target[at]);
+        sum += (x[at] - target[at]) * (x[at] - target[at]);
+    }
+    return sum;
+}
+
+static void curvature(void *context, const real *x, const real *direction, real *out) {
+    (void)x;
+    ((struct calls *)context)->products++;
+    for (size_t at = 0; at < COUNT(target); at++) out[at] += 2 * direction[at];
+}
+
+static void callbacks_reach_the_projection(void) {
+    for (int order = 0; order < 3; order++) {
+        struct calls calls = {0, 0};
+        orthant_solver *solver = make(order ? F(custom_newton)() : F(custom)(), 3, 0, 2);
+        OK(F(set_objective)(solver, distance, order == 2 ? curvature : NULL, &calls));
+        solve(solver);
+        NEAR(figure(solver, ORTHANT_OBJECTIVE), 20);
+        NEAR(weights[1], 0.8);
+        CHECK((calls.products > 0) == (order == 2) && count(solver, ORTHANT_IS_WEAKLY_STATIONARY));
+        CHECK(count(solver, ORTHANT_EVALUATIONS) >= calls.evaluations);
+
+        OK(F(start_from_matrix)(solver, (real[]){0, 1, 1, 0, 0, 0}, 6));
+        OK(F(answer)(solver, labels, NULL, 3));
+        CHECK(labels[0] == 1 && labels[1] == 0 && labels[2] == -1);
+    }
+}
+
+static void geometry_follows_its_definitions(void) {
+    real x[] = {3, -1, 4, 4, 0, 3}, gradient[6], value, general;
+    OK(F(project_oblique)(x, 3, 2));
+    static const double projected[] = {0.6, 0, 0.8, 0.8, 0, 0.6};
+    OK(F(penalty)(x, 3, 2, &value, gradient));
+    NEAR(value, 0.64);
+    for (size_t at = 0; at < 6; at++) {
+        NEAR(x[at], projected[at]);
+        NEAR(gradient[at], projected[at] + projected[at ^ 1]);
+    }
+    OK(F(riemannian_gradient)(x, 3, 2, gradient));
+    NEAR(gradient[0], 0.6 - 0.6 * 1.64);
+    OK(F(general_penalty)(x, 3, 2, (real[]){(real)0.6, (real)0.8}, 1, 2, 2, 1, &general, NULL));
+    NEAR(general, 1.6144 * 1.6144);
+    OK(F(feasibility)(x, 3, 2, &value));
+    NEAR(value * value, 2 * 0.64 * 0.64);
+    OK(F(round)(x, 3, 2));
+    CHECK(x[3] == 0);
+    NEAR(x[5], 1);
+}
+
+static void new_rows_need_no_solver(void) {
+    static const real endmembers[] = {4, 1, 0, 0, 1, 2}, logarithms[] = {-1, -3, -3, -1};
+    real shares[2], scratch[ORTHANT_ABUNDANCES_SCRATCH(2, 3)], pixel[] = {1, 1, 1.5};
+    int32_t label;
+    OK(F(abundances)(endmembers, 2, 3, pixel, shares, scratch, COUNT(scratch)));
+    NEAR(shares[0], 0.25);
+    FAILS(F(abundances)(endmembers, 2, 3, pixel, shares, scratch, COUNT(scratch) - 1), LENGTH);
+    OK(F(likeliest_part)(logarithms, 2, 2, (real[]){1, 2}, &label));
+    CHECK(label == 1);
+}
+
+static real frame[ROWS * BANDS];
+
+static orthant_solver *watch_the_sensor(const orthant_problem *problem) {
+    orthant_solver *solver = make(problem, ROWS, BANDS, PARTS);
+    OK(F(set_dense)(solver, frame, COUNT(frame)));
+    return solver;
+}
+
+static void fill(uint32_t time) {
+    for (uint32_t at = 0; at < COUNT(frame); at++) {
+        frame[at] = (real)reading(time, at / BANDS, at % BANDS);
+    }
+}
+
+static void check_feasible(orthant_solver *solver) {
+    real lengths[PARTS] = {0};
+    OK(F(answer)(solver, labels, weights, ROWS));
+    for (size_t row = 0; row < ROWS; row++) {
+        CHECK(labels[row] >= -1 && labels[row] < PARTS && weights[row] >= 0);
+        if (labels[row] >= 0) lengths[labels[row]] += weights[row] * weights[row];
+    }
+    for (size_t part = 0; part < PARTS; part++) NEAR(lengths[part], 1);
+}
+
+static void labels_keep_their_identity_at_any_effort(void) {
+    for (int32_t effort = ORTHANT_FAST; effort <= ORTHANT_THOROUGH; effort++) {
+        static const int32_t names[PARTS] = {2, 0, 3, 1};
+        orthant_solver *solver = watch_the_sensor(F(onmf)());
+        OK(orthant_set_effort(solver, effort));
+        for (uint32_t time = 0; time < 3; time++) {
+            fill(time);
+            for (uint32_t row = 0; row < ROWS; row++) labels[row] = names[material(0, row)];
+            OK(time == 0 ? orthant_start_from_labels(solver, labels, ROWS) : orthant_restart(solver));
+            CHECK(finish(solver) == ORTHANT_CONVERGED);
+            check_feasible(solver);
+            for (uint32_t row = 0; row < ROWS; row++) CHECK(labels[row] == names[material(time, row)]);
+        }
+    }
+}
+
+static void a_solve_can_end_after_any_step(void) {
+    orthant_solver *solver = watch_the_sensor(F(onmf_lean)());
+    fill(0);
+    OK(orthant_set_effort(solver, ORTHANT_FAST));
+    solve(solver);
+    uint32_t all = count(solver, ORTHANT_STEPS);
+    for (uint32_t steps = 1; steps + 1 < all; steps += 3) {
+        OK(orthant_set_limit(solver, ORTHANT_MAX_STEPS, steps));
+        OK(orthant_start(solver));
+        CHECK(finish(solver) == ORTHANT_ITERATION_LIMIT && count(solver, ORTHANT_STEPS) <= steps + 3);
+        check_feasible(solver);
+
+        OK(orthant_set_limit(solver, ORTHANT_MAX_STEPS, 0));
+        OK(orthant_start(solver));
+        for (uint32_t step = 0; step < steps; step++) CHECK(orthant_step(solver) == ORTHANT_RUNNING);
+        check_feasible(solver);
+        OK(orthant_stop(solver));
+        CHECK(finish(solver) == ORTHANT_STOPPED && count(solver, ORTHANT_STEPS) <= steps + 3);
+    }
+    OK(orthant_set_seed(solver, 7));
+    OK(F(set_parameter)(solver, ORTHANT_GROWTH, 1.25));
+    solve(solver);
+    CHECK(count(solver, ORTHANT_STEPS) > all);
+}
+
+int main(void) {
+    CHECK(strcmp(orthant_version(), ORTHANT_VERSION) == 0);
+    size_macros_match_the_query();
+    onmf_is_the_same_dense_and_sparse();
+    kmeans_finds_the_means();
+    trace_finds_the_blocks();
+    projection_is_proved();
+    callbacks_reach_the_projection();
+    geometry_follows_its_definitions();
+    new_rows_need_no_solver();
+    labels_keep_their_identity_at_any_effort();
+    a_solve_can_end_after_any_step();
+    line("passed", NULL, 0);
+    return 0;
+}

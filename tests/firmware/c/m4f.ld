@@ -1,0 +1,20 @@
+MEMORY
+{
+  FLASH : ORIGIN = 0x00000000, LENGTH = 1M
+  RAM : ORIGIN = 0x20000000, LENGTH = 256K
+}
+
+ENTRY(reset)
+
+SECTIONS
+{
+  .vector_table : { KEEP(*(.vector_table)) } > FLASH
+  .text : { *(.text .text.*) } > FLASH
+  .rodata : { *(.rodata .rodata.*) . = ALIGN(4); } > FLASH
+  .data : { data_start = .; *(.data .data.*) . = ALIGN(4); data_end = .; } > RAM AT > FLASH
+  .bss : { bss_start = .; *(.bss .bss.* COMMON) . = ALIGN(4); bss_end = .; } > RAM
+  /DISCARD/ : { *(.ARM.exidx*) }
+}
+
+data_image = LOADADDR(.data);
+stack_top = ORIGIN(RAM) + LENGTH(RAM);

@@ -1,0 +1,101 @@
+#!/bin/sh
+# test       builds, lints, runs and checks every program, in Rust and C, on the chips and the host
+# footprint  prints flash, memory and instruction counts, and fails if one is over its limit
+# header     generates core/capi/include/orthant.h
+set -eu
+cd "$(dirname "$0")"
+
+M4F=thumbv7em-none-eabihf
+M0=thumbv6m-none-eabi
+RISCV=riscv32imac-unknown-none-elf
+ROOT=../..
+WARNINGS="-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror -I$ROOT/core/capi/include"
+# The checks look for the programs in these two folders.
+unset CARGO_TARGET_DIR CARGO_BUILD_TARGET_DIR
+mkdir -p target/c
+
+set_up() {
+    exports=$(./setup.sh)
+    eval "$exports"
+}
+
+# m4f_cc NAME ARGUMENTS...
+m4f_cc() {
+    name=$1
+    shift
+    # shellcheck disable=SC2086 # one word a flag
+    arm-none-eabi-gcc -std=c11 -Os $WARNINGS -mcpu=cortex-m4 -mfloat-abi=hard -mfpu=fpv4-sp-d16 \
+        -ffunction-sections -nostartfiles --specs=nano.specs -Tc/m4f.ld \
+        -Wl,--gc-sections -Wl,-z,noexecstack -Wl,--fatal-warnings "$@" c/board_m4f.c \
+        "$ROOT/target/$M4F/firmware/liborthant_c.a" -o "target/c/$name.m4f"
+}
+
+# host_cc NAME ARGUMENTS...
+host_cc() {
+    name=$1
+    shift
+    # shellcheck disable=SC2086 # one word a flag
+    cc -std=c11 $WARNINGS "$@" "$ROOT/target/debug/liborthant_c.a" -lm -lpthread -ldl \
+        -o "target/c/$name.host"
+}
+
+build_for_m4f() {
+    cargo build --locked --release -p firmware --target $M4F
+    (cd $ROOT && cargo rustc --locked -p orthant-capi --profile firmware --target $M4F \
+        --crate-type staticlib)
+    m4f_cc cluster c/cluster.c
+}
+
+build_the_rest() {
+    cargo build --locked --release -p firmware --target $M0 --bin from_flash
+    cargo build --locked --release -p firmware --target $RISCV --bin models
+    cargo build --locked -p firmware
+    (cd starter && cargo build --locked --release --target-dir ../target/starter)
+
+    (cd $ROOT && cargo build --locked -p orthant-capi)
+    host_cc cluster c/cluster.c c/board_host.c
+    for program in answers bad_input; do
+        for precision in FLOAT DOUBLE; do
+            m4f_cc $program.$precision -D$precision c/$program.c
+            host_cc $program.$precision -D$precision c/$program.c c/board_host.c
+        done
+    done
+    host_cc example $ROOT/core/capi/examples/cluster.c
+    # shellcheck disable=SC2086 # one word a flag
+    c++ -std=c++11 $WARNINGS -Wno-shadow $ROOT/core/capi/examples/objective.cpp \
+        -L$ROOT/target/debug -lorthant_c -Wl,-rpath,"$PWD/$ROOT/target/debug" \
+        -o target/c/objective.host
+}
+
+lint() {
+    cargo fmt --check -p checks -p firmware
+    cargo clippy --locked --workspace --all-targets -- -D warnings
+    for target in $M4F $RISCV; do
+        cargo clippy --locked -p firmware --target $target -- -D warnings
+    done
+    (cd $ROOT && cargo clippy --locked -p orthant-capi --target $M4F -- -D warnings)
+    (cd starter && cargo fmt --check &&
+        cargo clippy --locked --target-dir ../target/starter -- -D warnings)
+}
+
+case "${1-}" in
+test)
+    set_up
+    build_for_m4f
+    build_the_rest
+    cargo test --locked -p checks
+    lint
+    ;;
+footprint)
+    set_up
+    build_for_m4f
+    cargo run --quiet --locked -p checks --bin footprint
+    ;;
+header)
+    cargo run --quiet --locked -p checks --bin header
+    ;;
+*)
+    echo "usage: $0 test|footprint|header" >&2
+    exit 2
+    ;;
+esac
