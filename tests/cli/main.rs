@@ -8,6 +8,7 @@ mod export;
 mod faults;
 #[cfg(unix)]
 mod habits;
+mod matching;
 mod predict;
 #[path = "../src/public_data.rs"]
 mod public_data;

@@ -43,6 +43,8 @@ pub struct Fit {
     pub(crate) stationarity: Option<f64>,
     pub(crate) is_stationary: Option<bool>,
     pub(crate) is_weakly_stationary: Option<bool>,
+    pub(crate) bound: Option<f64>,
+    pub(crate) is_optimal: bool,
     pub(crate) evaluations: u64,
     pub(crate) backend: Backend,
     pub(crate) parts: Option<Matrix>,
@@ -115,6 +117,16 @@ impl Fit {
     /// Whether the first condition, (2.7a), holds: no change of the positive weights helps.
     pub fn is_weakly_stationary(&self) -> Option<bool> {
         self.is_weakly_stationary
+    }
+
+    /// A value that no feasible X gets below. Only [`Project`](crate::Project) proves one.
+    pub fn bound(&self) -> Option<f64> {
+        self.bound
+    }
+
+    /// Whether X is proved to be a global minimum, to within rounding error.
+    pub fn is_optimal(&self) -> bool {
+        self.is_optimal
     }
 
     /// The evaluations of the objective, its gradient or its Hessian product.

@@ -21,11 +21,11 @@ mod sweep;
 mod trace;
 mod unmix;
 
-pub use assign::*;
+pub use assign::Assign;
 pub use cluster::*;
 pub use fit::{Fit, Status};
 pub use graph::{Graph, GraphObjective};
-pub use indicators::*;
+pub use indicators::Indicators;
 pub(crate) use methods::{solve_onmf, solve_smooth};
 pub use minimize::Minimize;
 pub(crate) use operand::Operand;
@@ -33,7 +33,7 @@ pub use options::{Method, Options, Precision, Progress, Start};
 pub use orthant_core::{Discrepancy, Effort, GradientCheck, InnerTest, PathPoint, Phase};
 pub use pca::{Components, Pca};
 pub(crate) use precision::Job;
-pub use project::*;
+pub use project::Project;
 #[cfg(feature = "cli")]
 pub use saved::*;
 pub(crate) use session::{Origin, Session, Solution};

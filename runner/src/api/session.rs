@@ -53,6 +53,9 @@ pub(crate) struct Session<'a> {
     watch: Watch<'a>,
     held_bytes: u64,
     evaluations: u64,
+    /// What the last solve proved.
+    bound: Option<f64>,
+    is_optimal: bool,
 }
 
 struct Watch<'a> {
@@ -81,6 +84,8 @@ impl<'a> Session<'a> {
             watch,
             held_bytes: input_bytes,
             evaluations: 0,
+            bound: None,
+            is_optimal: false,
         })
     }
 
@@ -169,6 +174,8 @@ impl<'a> Session<'a> {
         }
         let answer = solver.answer();
         self.evaluations += u64::from(answer.evaluations);
+        self.bound = answer.bound.map(|bound| bound.to_f64() * self.unit);
+        self.is_optimal = answer.is_optimal;
         Ok(Solution {
             labels: answer.labels.to_vec(),
             weights: answer
@@ -215,6 +222,8 @@ impl<'a> Session<'a> {
                 .stationarity
                 .map(|(_, is_stationary, _)| is_stationary),
             is_weakly_stationary: solution.stationarity.map(|(.., is_weakly)| is_weakly),
+            bound: self.bound,
+            is_optimal: self.is_optimal,
             evaluations: self.evaluations,
             backend: self.machine.name(),
             parts: None,

@@ -1,12 +1,15 @@
 //! The commands, one a file.
 
+mod assign;
 mod cluster;
 mod demo;
 mod export;
 mod graph;
+mod indicators;
 mod info;
 mod pca;
 mod predict;
+mod project;
 mod score;
 mod spectral;
 mod trace;
@@ -49,6 +52,9 @@ enum Command {
     Spectral(spectral::Arguments),
     Pca(pca::Arguments),
     Trace(trace::Arguments),
+    Project(project::Arguments),
+    Indicators(indicators::Arguments),
+    Assign(assign::Arguments),
     Predict(predict::Arguments),
     Export(export::Arguments),
     Score(score::Arguments),
@@ -76,6 +82,9 @@ impl CommandLine {
             Command::Spectral(model) => flow::run(model, is_quiet),
             Command::Pca(model) => flow::run(model, is_quiet),
             Command::Trace(model) => flow::run(model, is_quiet),
+            Command::Project(model) => flow::run(model, is_quiet),
+            Command::Indicators(model) => flow::run(model, is_quiet),
+            Command::Assign(model) => flow::run(model, is_quiet),
             Command::Predict(arguments) => arguments.run(is_quiet),
             Command::Export(arguments) => arguments.run(),
             Command::Score(arguments) => arguments.run(is_quiet),
