@@ -32,7 +32,7 @@
 /**
  * The floats of scratch that `orthant_abundances_f32` needs.
  */
-#define ORTHANT_ABUNDANCES_SCRATCH(clusters, columns) ((clusters) * ((columns) + 2 * (clusters) + 3))
+#define ORTHANT_ABUNDANCES_SCRATCH(clusters, columns) ((clusters) * ((columns) + 2 * (clusters) + 5))
 
 /**
  * What `orthant_size` gives for each problem, as a constant expression of the rows n, the columns d
@@ -88,7 +88,9 @@
    4 * (4*n + 2*k))
 #define ORTHANT_TRACE_(width, n, d, k, b, c) \
   (width * (192 + ORTHANT_MAX_( \
+    ORTHANT_MAX_( \
     3*n*b + 3*n + k*d + 5*k + d*b + 2*b*b + 2*b, \
+    3*n*b + 4*n + 3*k*k + k*d + k*c + 6*k + 2*b*b + 2*b), \
     ORTHANT_MAX_( \
     8*n + k*d + k*c + 7*k, \
     8*n + k*d + 13*k))) + \

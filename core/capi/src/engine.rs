@@ -18,7 +18,7 @@ pub(crate) enum Origin<'a, T> {
     Matrix(&'a [T]),
 }
 
-pub(crate) trait Engine<T> {
+pub(crate) trait Engine<T: Real> {
     /// Checks the data as it is now. An error keeps the last answer, but ends the last solve.
     unsafe fn load(&mut self, input: &Input<T>, shape: Shape) -> Result<(), Code>;
 
@@ -42,6 +42,13 @@ pub(crate) trait Engine<T> {
     ) -> Result<Code, Code>;
 
     fn answer<'a>(&self, floats: &'a [T], indices: &'a [u32]) -> Option<Answer<'a, T>>;
+
+    /// Whether the answer is weakly stationary, and stationary. Elsewhere this arithmetic would
+    /// link double precision into every program.
+    fn stationarity(&self, floats: &[T], indices: &[u32]) -> Option<[bool; 2]> {
+        let found = self.answer(floats, indices)?.stationarity?;
+        Some([found.is_weakly_stationary(), found.is_stationary()])
+    }
 }
 
 pub(crate) struct Motor<M: Offered, With: Method<M>> {

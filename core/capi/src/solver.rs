@@ -198,7 +198,10 @@ pub unsafe extern "C" fn orthant_start_from_labels(
         with_desk!(solver, |desk| {
             let labels = desk.sized(labels.cast::<u32>(), rows, desk.setup.shape.rows)?;
             let (labels, clusters) = (labels.read(), desk.setup.shape.clusters);
-            if labels.iter().any(|&label| label != UNASSIGNED && label as usize >= clusters) {
+            if labels
+                .iter()
+                .any(|&label| label != UNASSIGNED && label as usize >= clusters)
+            {
                 return Err(Code::ErrorStart);
             }
             desk.begin(Origin::Labels(labels))
@@ -229,18 +232,18 @@ pub unsafe extern "C" fn orthant_count(solver: *mut Solver, name: i32, value: *m
     call(|| unsafe {
         with_desk!(solver, |desk| {
             let (out, answer) = (desk.output(Array::new(value, 1)?)?, desk.answer()?);
-            let found = answer.stationarity;
+            let found = desk.engine.stationarity(desk.floats, desk.indices);
             let counts = [
                 (Count::Steps as i32, Some(answer.steps)),
                 (Count::Evaluations as i32, Some(answer.evaluations)),
                 (Count::IsOptimal as i32, Some(answer.is_optimal.into())),
                 (
                     Count::IsWeaklyStationary as i32,
-                    found.map(|at| at.is_weakly_stationary().into()),
+                    found.map(|[weakly, _]| weakly.into()),
                 ),
                 (
                     Count::IsStationary as i32,
-                    found.map(|at| at.is_stationary().into()),
+                    found.map(|[_, fully]| fully.into()),
                 ),
             ];
             out.put(choose(counts, name)?.ok_or(Code::ErrorUnavailable)?);

@@ -56,7 +56,8 @@ pub struct Matrix<'a, T> {
     pub(crate) columns: usize,
     /// The power of two that brings the largest magnitude near 1. Products include it.
     pub(crate) scale: T,
-    pub(crate) has_negative: bool,
+    /// The least of 0 and the values.
+    lowest: T,
 }
 
 impl<'a, T: Real> Matrix<'a, T> {
@@ -134,7 +135,7 @@ impl<'a, T: Real> Matrix<'a, T> {
             rows,
             columns,
             scale,
-            has_negative: lowest < T::ZERO,
+            lowest,
         }
     }
 
@@ -190,7 +191,7 @@ impl<'a, T: Real> Matrix<'a, T> {
     }
 
     pub(crate) fn check_nonnegative(&self) -> Result<(), Error> {
-        if self.has_negative
+        if self.lowest < T::ZERO
             && let Some((row, column)) = self.find(|value| value < T::ZERO)
         {
             return Err(Error::Negative { row, column });

@@ -110,7 +110,11 @@ pub unsafe extern "C" fn start_from_matrix(
         open::<Float, _>(solver, |desk| {
             let shape = desk.setup.shape;
             let x = desk.sized(x, length, shape.rows.saturating_mul(shape.clusters))?;
-            if !x.read().iter().all(|entry| (0.0..=Float::MAX).contains(entry)) {
+            if !x
+                .read()
+                .iter()
+                .all(|entry| (0.0..=Float::MAX).contains(entry))
+            {
                 return Err(Code::ErrorStart);
             }
             desk.begin(Origin::Matrix(x.read()))

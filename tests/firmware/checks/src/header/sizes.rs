@@ -26,7 +26,7 @@ const PREAMBLE: &str = r"
 /**
  * The floats of scratch that `orthant_abundances_f32` needs.
  */
-#define ORTHANT_ABUNDANCES_SCRATCH(clusters, columns) ((clusters) * ((columns) + 2 * (clusters) + 3))
+#define ORTHANT_ABUNDANCES_SCRATCH(clusters, columns) ((clusters) * ((columns) + 2 * (clusters) + 5))
 
 /**
  * What `orthant_size` gives for each problem, as a constant expression of the rows n, the columns d

@@ -82,7 +82,7 @@ fn run(frame: &mut Frame, graph: &mut Square) {
         Cut<f32>,
         Auto,
         0,
-        Cut::normalised(graph()?, PARTS, 0.0)
+        Cut::normalized(graph()?, PARTS, 0.0)
     );
 
     let target = noisy_indicators();
