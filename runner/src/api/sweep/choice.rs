@@ -8,8 +8,14 @@ use super::Trial;
 const STABLE: f64 = 0.8;
 /// How many times more the last cluster must gain than the next would.
 const BEND: f64 = 2.5;
-/// A residual this far below that of one cluster is rounding error.
-const EXACT: f64 = 1e-12;
+/// The same, where gaps between the clusters vouch for them too.
+const BEND_WITH_GAPS: f64 = 1.75;
+/// The most density between the means, as a share of that at them, that counts as a gap.
+const MOST_OVERLAP: f64 = 0.6;
+/// A scatter this far below that of one cluster is rounding error.
+const EXACT_SCATTER: f64 = 1e-12;
+/// A residual is a share of the data, and a difference that single precision resolves to this.
+const EXACT_RESIDUAL: f64 = 2e-6;
 
 /// How an objective behaves as k grows.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,64 +35,106 @@ type Objectives = BTreeMap<usize, f64>;
 
 impl Curve {
     pub(super) fn choose(self, trials: &[Trial], objectives: &Objectives, items: usize) -> Choice {
-        let merit = |trial: &Trial| match self {
-            Self::Scatter => calinski_harabasz(objectives, trial.k, items),
-            Self::Residual => bend(objectives, trial.k),
-            Self::Sum => gap(objectives, trial.k),
+        let exact = match self {
+            Self::Scatter => objectives
+                .get(&1)
+                .map_or(0.0, |total| EXACT_SCATTER * total),
+            Self::Residual => EXACT_RESIDUAL,
+            Self::Sum => f64::NEG_INFINITY,
+        };
+        // Rounding error is levelled, so that an exact fit gains nothing after it.
+        let levelled = objectives.iter().map(|(&k, &value)| (k, value.max(exact)));
+        let objectives: &Objectives = &levelled.collect();
+        let merit = |k: usize| {
+            let merit = match self {
+                Self::Scatter => calinski_harabasz(objectives, k, items),
+                Self::Residual => bend(objectives, k),
+                Self::Sum => gap(objectives, k),
+            };
+            merit.filter(|merit| merit.is_finite())
         };
         let rated = trials
             .iter()
-            .filter_map(|trial| Some((trial, merit(trial)?)));
-        let rated = rated.filter(|(_, merit)| merit.is_finite());
-        let Some((best, _)) = rated.max_by(|a, b| a.1.total_cmp(&b.1)) else {
-            return (
-                None,
-                "no k in the range can be compared with its neighbours".to_owned(),
-            );
+            .filter_map(|trial| Some((trial, merit(trial.k)?)));
+        let mut ranked: Vec<_> = rated.collect();
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let Some(&(best, highest)) = ranked.first() else {
+            let reason = "no k in the range can be compared with its neighbours";
+            return (None, reason.to_owned());
         };
-        let Trial { k, stability, .. } = *best;
+        let k = best.k;
         let finding = match self {
             Self::Scatter => format!("the Calinski-Harabasz index is highest at {k}"),
             Self::Residual => format!("the objective bends most at {k}"),
             Self::Sum => format!("the cost of another cluster rises most after {k}"),
         };
-        let sharpness = match self {
-            Self::Sum => prominence(objectives, k),
-            _ => bend(objectives, k),
+        let Some(doubt) = self.doubt(best, objectives) else {
+            return suggest(best, &finding);
         };
-        if !sharpness.is_some_and(|sharpness| sharpness >= BEND) {
-            (
-                None,
-                format!("{finding}, but it does not stand out from the others"),
-            )
-        } else if stability < STABLE {
-            (
-                None,
-                format!("{finding}, but subsamples disagree there (stability {stability:.2})"),
-            )
+        if self == Self::Scatter {
+            // In many dimensions the index favours few clusters, so later peaks get their turn.
+            let is_peak = |k: usize, height: f64| {
+                let mut later = objectives.range(k + 1..).filter_map(|(&k, _)| merit(k));
+                later.all(|later| later < height)
+            };
+            let mut peaks = ranked
+                .iter()
+                .filter(|(trial, height)| is_peak(trial.k, *height));
+            if let Some((trial, _)) = peaks.find(|peak| self.doubt(peak.0, objectives).is_none()) {
+                let finding = format!(
+                    "the objective bends at {}, with gaps between the clusters",
+                    trial.k
+                );
+                return suggest(trial, &finding);
+            }
+            if merit(k + 1).is_some_and(|next| next > highest) {
+                let reason =
+                    format!("{finding}, and still rising; if there are clusters, there are more");
+                return (None, reason);
+            }
+        }
+        (None, format!("{finding}, but {doubt}"))
+    }
+
+    /// Why this k should not be suggested, if there is a reason.
+    fn doubt(self, trial: &Trial, objectives: &Objectives) -> Option<String> {
+        let (sharpness, least) = match self {
+            Self::Scatter => (bend(objectives, trial.k), BEND_WITH_GAPS),
+            Self::Residual => (bend(objectives, trial.k), BEND),
+            Self::Sum => (prominence(objectives, trial.k), BEND),
+        };
+        if !sharpness.is_some_and(|sharpness| sharpness >= least) {
+            Some("it does not stand out from the others".to_owned())
+        } else if trial.overlap.is_some_and(|overlap| overlap > MOST_OVERLAP) {
+            Some("there are no gaps between those clusters".to_owned())
+        } else if trial.stability < STABLE {
+            Some(format!(
+                "subsamples disagree there (stability {:.2})",
+                trial.stability
+            ))
         } else {
-            (
-                Some(k),
-                format!("{finding}, and subsamples agree there (stability {stability:.2})"),
-            )
+            None
         }
     }
 }
 
-/// The objective at k, with rounding error levelled so that an exact fit gains nothing after it.
-fn residual(objectives: &Objectives, k: usize) -> Option<f64> {
-    Some(objectives.get(&k)?.max(EXACT * objectives.get(&1)?))
+fn suggest(trial: &Trial, finding: &str) -> Choice {
+    let Trial { k, stability, .. } = *trial;
+    (
+        Some(k),
+        format!("{finding}, and subsamples agree there (stability {stability:.2})"),
+    )
 }
 
 /// The scatter between clusters over that within them, each for one degree of freedom.
 fn calinski_harabasz(objectives: &Objectives, k: usize, items: usize) -> Option<f64> {
-    let (total, within) = (residual(objectives, 1)?, residual(objectives, k)?);
+    let (total, within) = (objectives.get(&1)?, objectives.get(&k)?);
     Some((total - within) / (k - 1) as f64 / (within / (items - k) as f64))
 }
 
 /// The relative gain of the k-th cluster over that of the next.
 fn bend(objectives: &Objectives, k: usize) -> Option<f64> {
-    let gain = |k: usize| Some((residual(objectives, k - 1)? / residual(objectives, k)?).ln());
+    let gain = |k: usize| Some((objectives.get(&(k - 1))? / objectives.get(&k)?).ln());
     Some(gain(k)? / gain(k + 1)?.max(1e-4))
 }
 

@@ -1,6 +1,7 @@
 //! Fits every k of a range, and suggests one.
 
 mod choice;
+mod overlap;
 mod stability;
 
 use std::collections::BTreeMap;
@@ -42,6 +43,8 @@ pub(crate) struct Trial {
     pub objective: f64,
     /// The mean adjusted Rand index between the labels and those fitted to subsamples.
     pub stability: f64,
+    /// Under k-means: the density between the means, as a share of that at them.
+    overlap: Option<f64>,
 }
 
 /// What a range of k gave.
@@ -158,10 +161,14 @@ impl Search {
                 break;
             }
             let objective = answer.fit().objective();
+            let has_means = self.curve == Curve::Scatter;
             trials.push(Trial {
                 k,
                 objective,
                 stability,
+                overlap: has_means
+                    .then(|| overlap::overlap(matrix, answer.fit()))
+                    .flatten(),
             });
             // One cluster is stable whatever the data.
             let merit = if k == 1 { f64::MIN } else { stability };
