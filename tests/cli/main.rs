@@ -9,9 +9,11 @@ mod faults;
 #[cfg(unix)]
 mod habits;
 mod matching;
+mod losses;
 mod predict;
 #[path = "../src/public_data.rs"]
 mod public_data;
 mod report;
 mod support;
+mod sweep;
 mod unmix;

@@ -200,7 +200,10 @@ impl<T: Real> Movable for Kl<'_, T> {
     fn budget(&self, effort: Effort) -> Budget {
         let k = self.clusters.min(100) as u32;
         let rounds = (40_000_000 / self.data.work(self.clusters)).clamp(4, 30) as u32;
-        let (rounds, tries) = effort.pick((1, 0), (1, 8 + k), (rounds, 20 + 4 * k));
+        // A try takes about ten passes, which large data cannot often afford.
+        let affordable = (2_000_000_000 / self.data.work(self.clusters)).clamp(2, 100) as u32;
+        let normal = affordable.min(4 + k / 2);
+        let (rounds, tries) = effort.pick((1, 0), (1, normal), (rounds, 20 + 4 * k));
         Budget { rounds, tries }
     }
 }

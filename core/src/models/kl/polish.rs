@@ -25,6 +25,7 @@ pub struct MultiplicativePolish<T> {
 
 impl<'a, T: Real> Stage<Kl<'a, T>> for MultiplicativePolish<T> {
     const SCRATCH: Layout = Layout::All(&[Layout::Floats(&FLOATS), Kl::<T>::SCRATCH]);
+    const ENDS_VALUED: bool = true;
 
     fn step(
         &mut self,
@@ -33,6 +34,15 @@ impl<'a, T: Real> Stage<Kl<'a, T>> for MultiplicativePolish<T> {
         mut scratch: Memory<'_, T>,
     ) -> Flow {
         let [weights, changes] = scratch.floats(&FLOATS);
+        let ledger = &run.ledger;
+        if self.iterations == 0
+            && ledger.round == 0
+            && ledger.best < ledger.entry_value - run.noise(ledger.best)
+        {
+            // The first feasible point has beaten the search, and must not stay unpolished.
+            run.recall_best();
+            run.ledger.entry_value = model.value(run, scratch.lend());
+        }
         if !self.is_retry {
             weights.copy_from_slice(run.current.weights);
             measure(model, run, changes);
@@ -58,7 +68,7 @@ impl<'a, T: Real> Stage<Kl<'a, T>> for MultiplicativePolish<T> {
         }
         let value = model.value(run, scratch);
         self.is_retry = value > run.ledger.entry_value + run.noise(value);
-        if self.is_retry {
+        if self.is_retry && !is_last {
             self.halvings += 1;
         } else {
             run.ledger.entry_value = value;

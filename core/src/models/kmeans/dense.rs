@@ -129,6 +129,7 @@ impl<'a, T: Real> Centres<'a, T> {
             #[inline(always)]
             || match self.norms.len() {
                 16.. if HAS_LANES => self.distances_by::<16>(rows, out),
+                8.. if HAS_LANES => self.distances_by::<8>(rows, out),
                 4.. if HAS_LANES => self.distances_by::<4>(rows, out),
                 _ => self.distances_by::<1>(rows, out),
             },
@@ -146,7 +147,11 @@ impl<'a, T: Real> Centres<'a, T> {
                 let mut sums = [T::ZERO; LANES];
                 for (column, &cell) in self.cells(row).iter().enumerate() {
                     let at = column * count + first;
-                    let (points, tails) = (&points[at..at + LANES], &tails[at..at + LANES]);
+                    // Copies, which the compiler knows to lie apart from the sums.
+                    let lanes = |all: &[T]| all[at..].first_chunk::<LANES>().copied();
+                    let (Some(points), Some(tails)) = (lanes(points), lanes(tails)) else {
+                        break;
+                    };
                     for lane in 0..LANES {
                         sums[lane] += (cell * scale - points[lane] - tails[lane]).squared();
                     }

@@ -1,6 +1,6 @@
 //! The Kullback-Leibler loss: a search in f32, finished in f64.
 
-use orthant_core::{Auto, Kl, write_parts};
+use orthant_core::{Auto, Effort, Kl, Onmf, Real, write_parts};
 
 use crate::api::{
     Fit, Method, Operand, Options, Origin, Precision, Session, Solution, solve_smooth,
@@ -44,12 +44,11 @@ fn search(session: &mut Session<'_>, operand: &Operand<'_, f64>, k: usize) -> Re
     let start = (options.start.as_ref())
         .map(|_| session.solve(model, Auto, &options.finishing(), Origin::Options))
         .transpose()?;
-    let origin = start.as_ref().map_or(Origin::Cold, Solution::as_origin);
     let single = operand.to_single(view.scale(), session)?;
     let rough = match Kl::new(single.view()?, k) {
-        Ok(model) => session.solve(model, Auto, &options.settings(), origin)?,
+        Ok(_) => search_from(session, single.view()?, k, start.as_ref())?,
         // Rows that are tiny beside the largest one vanish in f32.
-        Err(_) => return session.solve(model, Auto, &options.settings(), origin),
+        Err(_) => return search_from(session, view, k, start.as_ref()),
     };
     drop(single);
     if options.precision == Precision::F32 {
@@ -64,6 +63,36 @@ fn search(session: &mut Session<'_>, operand: &Operand<'_, f64>, k: usize) -> Re
     // A tie in f32 can be a loss in f64, and a caller's start must never get worse.
     let better_start = start.filter(|start| start.objective < finished.objective);
     Ok(better_start.unwrap_or(finished))
+}
+
+/// Without a start, the labels of orthogonal NMF serve: they cost little, and see the whole data.
+fn search_from<T: Real>(
+    session: &mut Session<'_>,
+    data: orthant_core::Matrix<'_, T>,
+    k: usize,
+    start: Option<&Solution>,
+) -> Result<Solution> {
+    let (model, settings) = (Kl::new(data, k)?, session.options.settings());
+    if let Some(start) = start {
+        return session.solve(model, Auto, &settings, start.as_origin());
+    }
+    // That model's objective says nothing about this one's.
+    session.unit = f64::INFINITY;
+    let quick = session.options.finishing();
+    let frobenius = session.solve(Onmf::new(data, k)?, Auto, &quick, Origin::Cold)?;
+    session.unit = 1.0;
+    let warm = session.solve(model, Auto, &settings, frobenius.as_origin())?;
+    if settings.effort != Effort::Thorough {
+        return Ok(warm);
+    }
+    let cold = session.solve(model, Auto, &settings, Origin::Cold)?;
+    let status = cold.status;
+    let best = if cold.objective < warm.objective {
+        cold
+    } else {
+        warm
+    };
+    Ok(Solution { status, ..best })
 }
 
 /// One of the paper's methods.

@@ -97,7 +97,7 @@ fn solve_single(
         return Ok(None);
     };
     let unit = session.unit;
-    session.unit = (unit / scale / scale).min(f64::MAX);
+    session.unit = unit / scale / scale;
     let solution = session.solve(model, Auto, &session.options.settings(), origin);
     session.unit = unit;
     solution.map(Some)
@@ -153,10 +153,10 @@ fn solve_sample(session: &mut Session<'_>, data: &Matrix, k: usize) -> Result<Op
     if KMeans::new(operand.view()?, k).is_err() {
         return Ok(None);
     }
-    session.unit = data.rows as f64 / rows.len() as f64;
+    // The sample's objective says nothing certain about the whole.
+    session.unit = f64::INFINITY;
     let coarse = solve(session, &sample, operand, k)?;
     session.unit = 1.0;
-    session.clear_history();
     let mut labels = vec![UNASSIGNED; data.rows];
     for (&row, &label) in rows.iter().zip(&coarse.labels) {
         labels[row] = label;
