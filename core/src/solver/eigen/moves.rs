@@ -182,7 +182,9 @@ impl<T: Real, A: Affinity<T>> Scores<T> for EigenScores<'_, T, A> {
         );
     }
 
-    #[inline]
+    // Inlined, its locals would lie under those of `propose` on a small stack.
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline)]
     fn is_settled(
         &self,
         x: &Partition<'_, T>,
