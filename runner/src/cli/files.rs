@@ -43,7 +43,7 @@ fn add_abundances(
 ) -> io::Result<()> {
     let k = abundances.columns();
     files.add("abundances.npy", |out| {
-        data::write_npy(out, &[abundances.rows(), k], &abundances.to_vec())
+        data::write_npy(out, &[abundances.rows(), k], abundances.values())
     })?;
     let Some(image) = image else { return Ok(()) };
     let materials: Vec<_> = (0..k).map(|label| format!("material {label}")).collect();

@@ -147,6 +147,16 @@ impl Chart {
         }
     }
 
+    /// Writes a label's number over the marks.
+    pub fn tag(&mut self, point: (f64, f64), label: usize) {
+        if let Some((x, y)) = self.place(point) {
+            let _ = write!(
+                self.marks,
+                r#"<text class="tag" x="{x:.1}" y="{y:.1}">{label}</text>"#
+            );
+        }
+    }
+
     /// Draws a dashed upright line.
     pub fn rule(&mut self, x: f64) {
         let x = self.across(x);

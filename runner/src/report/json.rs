@@ -139,6 +139,7 @@ fn write_figures(object: &mut Object<impl Write>, outcome: &Outcome) -> io::Resu
         object.member("feasibility", fit.feasibility())?;
         object.member("stationarity", fit.stationarity())?;
         object.member("stationary", fit.is_stationary())?;
+        object.member("weakly_stationary", fit.is_weakly_stationary())?;
         object.member("evaluations", fit.evaluations())?;
     }
     let seconds = outcome.seconds;

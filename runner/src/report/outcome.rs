@@ -172,10 +172,11 @@ impl Outcome<'_> {
             Status::Interrupted => "interrupted, with the best answer so far",
             _ => "stopped at a value that is not finite, with the last good answer",
         };
-        match fit.is_stationary() {
-            Some(true) => format!("{ending}; stationary"),
-            Some(false) => format!("{ending}; at most weakly stationary"),
-            None => ending.to_owned(),
+        match (fit.is_stationary(), fit.is_weakly_stationary()) {
+            (Some(true), _) => format!("{ending}; stationary"),
+            (Some(false), Some(true)) => format!("{ending}; only weakly stationary"),
+            (Some(false), _) => format!("{ending}; not yet stationary"),
+            (None, _) => ending.to_owned(),
         }
     }
 

@@ -10,7 +10,6 @@ use crate::{Error, ErrorKind, Loss, Matrix, Result};
 const FORMAT: &str = "orthant-model";
 /// Raised when an older reader would give wrong labels. Every earlier version stays readable.
 const VERSION: i64 = 1;
-const WANTED: &str = "A saved model is the model.npz that cluster, unmix or pca writes with --out";
 
 fn names_member(is_text: bool) -> &'static str {
     if is_text {
@@ -58,8 +57,9 @@ impl SavedModel {
     }
 
     pub fn open(source: &Source, max_memory: Option<u64>) -> Result<Self> {
+        let is_readable = || std::fs::File::open(&source.path).is_ok();
         let explain = |error: Error| match error.kind() {
-            ErrorKind::Input if source.path.is_file() => Error::input(format!("{error}\n{WANTED}")),
+            ErrorKind::Input if is_readable() => not_a_model().at(source),
             _ => error,
         };
         let mut archive = Npz::open(source, max_memory).map_err(explain)?;
@@ -122,6 +122,12 @@ impl Preparation {
     }
 }
 
+fn not_a_model() -> Error {
+    Error::input(
+        "this is not a saved model, or is damaged; give the model.npz that cluster, unmix or pca writes with --out",
+    )
+}
+
 fn damaged(member: &str) -> Error {
     Error::input(format!(
         "the model's {member} is missing or damaged; fit the model again"
@@ -130,7 +136,7 @@ fn damaged(member: &str) -> Error {
 
 fn check_version(archive: &mut Npz) -> Result<()> {
     if !word(archive, "format").is_ok_and(|format: String| format == FORMAT) {
-        return Err(Error::input(format!("this is not a saved model. {WANTED}")));
+        return Err(not_a_model());
     }
     match integer(archive, "version")? {
         1..=VERSION => Ok(()),

@@ -79,10 +79,11 @@ impl Arguments {
         outcome.details.facts = vec![("model", self.model.to_string())];
         let written = folder.map(|it| it.write(|files| files::add_outcome(files, &outcome)));
         drop(meter);
-        let names = written.transpose()?;
-        if names.is_some() || self.output.json {
-            let names = names.unwrap_or_default();
-            return flow::present(&outcome, &self.output, &names, is_quiet);
+        if written.is_some() || self.output.json {
+            let written = written.transpose().map(Option::unwrap_or_default);
+            let names = written.as_deref().unwrap_or(&[]);
+            flow::present(&outcome, &self.output, names, is_quiet)?;
+            return written.map(drop);
         }
         console::warn(&outcome.warnings, is_quiet);
         if let Some(truth) = &outcome.truth {

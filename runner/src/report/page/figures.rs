@@ -11,6 +11,7 @@ use crate::report::chart::{Axis, Chart};
 use crate::report::picture::Picture;
 
 const MOST_MATERIALS: usize = 16;
+const MOST_TAGS: usize = 60;
 /// The longest sides of pictures, in pixels. The files beside the page are full size.
 const MAP_SIDE: usize = 200;
 const ADJACENCY_SIDE: usize = 400;
@@ -55,6 +56,14 @@ pub(super) fn scatter(outcome: &Outcome) -> Option<Panel> {
     let pairs = points.chunks_exact(2).map(|point| (point[0], point[1]));
     let size = if outcome.labels.len() > 500 { 3 } else { 6 };
     chart.dots(pairs.zip(outcome.labels.iter().copied()), size);
+    // Many colours are hard to tell apart, so a typical member of each cluster bears its number.
+    if outcome.k() <= MOST_TAGS {
+        for (label, members) in outcome.highlights.typical.iter().enumerate() {
+            if let Some(&row) = members.first() {
+                chart.tag((points[2 * row], points[2 * row + 1]), label);
+            }
+        }
+    }
     let note = format!("Each point has the colour of its {}.", outcome.terms.group);
     Some(Panel::half(
         "scatter",

@@ -24,10 +24,16 @@ pub(super) fn parts(outcome: &Outcome) -> Option<Panel> {
     let shown = matrix.rows().min(MOST_ROWS);
     let columns = telling_columns(outcome, matrix, shown);
     let value = |row, column| matrix.get(row, column).unwrap_or(0.0);
-    let ranges: Vec<_> = (columns.iter())
-        .map(|&column| (0..shown).map(move |row| value(row, column)))
-        .map(|values| values.fold((0.0, 0.0), |(low, high), x| (x.min(low), x.max(high))))
-        .collect();
+    let (is_loadings, features) = (outcome.details.shows_weights, &outcome.details.features);
+    // Means may all lie far from 0, and then it is their differences that tell.
+    let is_means = features.iter().flatten().any(|it| !it.prefix.is_empty());
+    let range = |&column: &usize| {
+        let start = if is_means { value(0, column) } else { 0.0 };
+        let values = (0..shown).map(|row| value(row, column));
+        let all = values.chain(is_loadings.then_some(1.0));
+        all.fold((start, start), |(low, high), x| (x.min(low), x.max(high)))
+    };
+    let ranges: Vec<_> = columns.iter().map(range).collect();
     let row = |cluster| {
         let cells = columns.iter().zip(&ranges).map(|(&column, (low, high))| {
             let value = value(cluster, column);
@@ -37,8 +43,9 @@ pub(super) fn parts(outcome: &Outcome) -> Option<Panel> {
         (Some(cluster), cells.collect())
     };
     let note = format!(
-        "The profile of each {}. A cell is strongest where its column is highest.{}{}",
+        "The profile of each {}. A cell is strongest where its {} is highest.{}{}",
         outcome.terms.group,
+        if is_loadings { "loading" } else { "column" },
         omitted(columns.len(), matrix.columns(), "columns"),
         omitted(shown, matrix.rows(), "parts"),
     );
