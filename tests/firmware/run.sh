@@ -1,6 +1,7 @@
 #!/bin/sh
 # test       builds, lints, runs and checks every program, in Rust and C, on the chips and the host
-# footprint  prints flash, memory and instruction counts, and fails if one is over its limit
+# footprint  prints flash, memory and instruction counts, and fails if one is over its limit;
+#            with --write, also puts the tables in docs/embedded.md
 # header     generates core/capi/include/orthant.h
 set -eu
 cd "$(dirname "$0")"
@@ -89,13 +90,13 @@ test)
 footprint)
     set_up
     build_for_m4f
-    cargo run --quiet --locked -p checks --bin footprint
+    cargo run --quiet --locked -p checks --bin footprint -- "${2-}"
     ;;
 header)
     cargo run --quiet --locked -p checks --bin header
     ;;
 *)
-    echo "usage: $0 test|footprint|header" >&2
+    echo "usage: $0 test | footprint [--write] | header" >&2
     exit 2
     ;;
 esac

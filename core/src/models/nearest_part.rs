@@ -19,7 +19,8 @@ pub fn write_parts<T: Real>(
         parts.len(),
     )?;
     let weighted = || (0..data.rows).filter(|&row| weights[row] != T::ZERO);
-    if let Some(row) = weighted().find(|&row| labels[row] as usize >= count) {
+    let is_invalid = |&row: &usize| labels[row] as usize >= count || !weights[row].is_finite();
+    if let Some(row) = weighted().find(is_invalid) {
         return Err(Error::Start { row });
     }
     let layout = PartLayout {

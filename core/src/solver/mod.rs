@@ -24,5 +24,5 @@ pub use smooth::{Gradient, Lagrangian, Newton, Paper};
 pub use stage::{Auto, Lean, Method};
 pub(crate) use stage::{Flow, Penalties, Plan, Run, Skip, Stage};
 pub use state::{State, workspace_size};
-pub use storage::*;
+pub use storage::{Storage, layout};
 pub use trace::{Iteration, IterationTrace, PathPoint};

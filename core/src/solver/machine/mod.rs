@@ -49,7 +49,8 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
     }
 
     /// Begins a solve from the state's last answer, so that labels keep their meaning while the
-    /// data changes. With no such answer of this shape, it is the same as [`Self::new`].
+    /// data changes: rows move, but no cluster is relocated. With no such answer of this shape, it
+    /// is the same as [`Self::new`].
     pub fn restart(
         model: M,
         _method: impl Method<M, Plan = P>,

@@ -140,7 +140,9 @@ impl<T: Real, Polish: Default, Relocate> Refinement<T, Polish, Relocate> {
     {
         self.value = run.ledger.entry_value;
         let k = run.shape.clusters;
-        self.tries = if !Relocate::RELOCATES || k == 1 || k == run.shape.rows {
+        // A try can end in the same clusters under other labels, which a restart must not do.
+        let may_relocate = Relocate::RELOCATES && !run.ledger.has_new_data;
+        self.tries = if !may_relocate || k == 1 || k == run.shape.rows {
             0
         } else {
             model.budget(run.settings.effort).tries

@@ -1,4 +1,4 @@
-//! Solves every model at normal effort, each on a problem whose answer is the sensor's materials.
+//! Solves every model at normal effort, on problems whose answers are known.
 
 #![cfg_attr(target_os = "none", no_std, no_main)]
 
@@ -9,8 +9,8 @@ use firmware::meter::Meter;
 use firmware::report::{check, line, need};
 use firmware::sensor::{self, BANDS, Frame, PARTS, ROWS};
 use orthant_core::{
-    Auto, Custom, Cut, Error, Indicators, KMeans, Kl, Matrix, Newton, Onmf, Pca, Projection,
-    Settings, Status, Trace, TwoBlock, TwoBlockObjective, storage,
+    Answer, Assignment, Auto, Custom, Cut, Error, Indicators, KMeans, Kl, Matrix, Newton, Onmf,
+    Pca, Projection, Settings, Status, Trace, TwoBlock, TwoBlockObjective, storage,
 };
 
 type Tall = [f32; ROWS * PARTS];
@@ -21,10 +21,13 @@ firmware::program!(run, FRAME: Frame = [0.0; ROWS * BANDS], GRAPH: Square = [0.0
 /// Solves one model in storage of its own, and reports the cost.
 macro_rules! solve {
     ($name:literal, $kind:ty, $method:ty, $columns:expr, $model:expr) => {
+        solve!($name, $kind, $method, [ROWS, $columns, PARTS], $model, is_planted)
+    };
+    ($name:literal, $kind:ty, $method:ty, [$($size:expr),*], $model:expr, $is_right:expr) => {
         // A frame of its own frees the storage for the next model.
         stack_of(|| {
             write(concat!("model ", $name, "\n").as_bytes());
-            let mut memory = <storage!($kind, $method, ROWS, $columns, PARTS)>::new();
+            let mut memory = <storage!($kind, $method, $($size),*)>::new();
             let (meter, stack) = stack_of(|| -> Result<Meter, Error> {
                 let meter = Meter::start();
                 let mut solver = memory.start($model?, &const { Settings::new() })?;
@@ -33,23 +36,24 @@ macro_rules! solve {
             let meter = need(meter.ok(), "the input is taken");
             let answer = need(memory.answer(), "there is an answer");
             check(answer.status == Status::Converged, "the solve converges");
-            need(
-                sensor::identities(0, answer.labels),
-                "the labels are the planted ones",
-            );
+            check($is_right(&answer), "the answer is the planted one");
             line("measured workspace", &[size_of_val(&memory) as u32]);
             meter.report(answer.steps, stack);
         })
     };
 }
 
+fn is_planted(answer: &Answer<'_, f32>) -> bool {
+    sensor::identities(0, answer.labels).is_some()
+}
+
 fn run(frame: &mut Frame, graph: &mut Square) {
     sensor::fill(0, frame);
     let spectra = || Matrix::dense(frame, ROWS, BANDS);
-    solve!("onmf", Onmf<f32>, Auto, BANDS, Onmf::new(spectra()?, PARTS));
-    solve!("kl", Kl<f32>, Auto, BANDS, Kl::new(spectra()?, PARTS));
+    solve!("Onmf", Onmf<f32>, Auto, BANDS, Onmf::new(spectra()?, PARTS));
+    solve!("Kl", Kl<f32>, Auto, BANDS, Kl::new(spectra()?, PARTS));
     solve!(
-        "pca",
+        "Pca",
         Pca<f32>,
         Auto,
         BANDS + 1,
@@ -61,7 +65,7 @@ fn run(frame: &mut Frame, graph: &mut Square) {
         spectrum.iter_mut().for_each(|value| *value /= total);
     }
     solve!(
-        "kmeans",
+        "KMeans",
         KMeans<f32>,
         Auto,
         BANDS,
@@ -71,14 +75,14 @@ fn run(frame: &mut Frame, graph: &mut Square) {
     link_similar(frame, graph);
     let graph = || Matrix::dense(graph, ROWS, ROWS);
     solve!(
-        "trace",
+        "Trace",
         Trace<f32>,
         Auto,
         0,
         Trace::symmetric(graph()?, PARTS)
     );
     solve!(
-        "cut",
+        "Cut",
         Cut<f32>,
         Auto,
         0,
@@ -88,14 +92,14 @@ fn run(frame: &mut Frame, graph: &mut Square) {
     let target = noisy_indicators();
     let tall = || Matrix::dense(&target, ROWS, PARTS);
     solve!(
-        "projection",
+        "Projection",
         Projection<f32>,
         Auto,
         PARTS,
         Projection::new(tall()?)
     );
     solve!(
-        "indicators",
+        "Indicators",
         Indicators<f32>,
         Auto,
         PARTS,
@@ -104,9 +108,27 @@ fn run(frame: &mut Frame, graph: &mut Square) {
 
     type Function = fn(&[f32], &mut [f32]) -> f32;
     let objective = |x: &[f32], gradient: &mut [f32]| misfit(&target, 1.0, x, gradient).0;
-    solve!("newton", Custom<f32, Function>, Newton, 0, Custom::new(objective, ROWS, PARTS));
+    solve!("Custom under Newton", Custom<f32, Function>, Newton, 0, Custom::new(objective, ROWS, PARTS));
     let mut gain = [2.0];
-    solve!("two-block", TwoBlock<f32, WithGain>, Auto, 1, TwoBlock::new(WithGain(&target), ROWS, PARTS, &mut gain));
+    solve!("TwoBlock", TwoBlock<f32, WithGain>, Auto, 1, TwoBlock::new(WithGain(&target), ROWS, PARTS, &mut gain));
+
+    // Items that form a chain do best in a row, where each of the 11 links, taken both ways, costs 1.
+    const ITEMS: usize = 12;
+    let distances: [f32; ITEMS * ITEMS] = from_fn(|at| (at / ITEMS).abs_diff(at % ITEMS) as f32);
+    let flows = distances.map(|distance| f32::from(distance == 1.0));
+    let is_in_a_row = |answer: &Answer<'_, f32>| answer.objective == 22.0;
+    let (flows, distances) = (
+        Matrix::dense(&flows, ITEMS, ITEMS),
+        Matrix::dense(&distances, ITEMS, ITEMS),
+    );
+    solve!(
+        "Assignment, n = 12",
+        Assignment<f32>,
+        Auto,
+        [ITEMS, ITEMS, ITEMS],
+        Assignment::new(flows?, distances?),
+        is_in_a_row
+    );
     line("passed", &[]);
 }
 
