@@ -63,3 +63,20 @@ fn bad_arguments_are_refused() {
             .refused(&[phrase]);
     }
 }
+
+#[test]
+fn odd_but_valid_data_solves() {
+    // Zero rows and columns, repeated rows, and k from 1 to all rows, above the columns.
+    let scratch = Scratch::new();
+    scratch.write("odd.csv", "1,0,2\n0,0,0\n1,0,2\n1,0,2\n3,0,1\n1,0,7\n");
+    for k in 1..=5 {
+        let result = scratch.json(&format!("cluster odd.csv -k {k}"));
+        let labels = labels(&result);
+        assert_eq!(labels[1], -1);
+        assert!((0..k).all(|label| labels.contains(&label)), "{labels:?}");
+        assert!(number(&result["feasibility"]) < 1e-12);
+    }
+    scratch
+        .run("cluster odd.csv -k 6")
+        .refused(&["odd.csv", "5"]);
+}

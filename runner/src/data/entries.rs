@@ -39,6 +39,24 @@ pub(super) fn offsets_of(keys: &[u32], groups: usize) -> Vec<u32> {
     offsets
 }
 
+/// The same for keys in order, where counting would wait for one counter again and again.
+fn offsets_of_sorted(keys: &[u32], groups: usize) -> Vec<u32> {
+    let mut offsets = vec![0u32; groups + 1];
+    for (end, &key) in (1..=keys.len() as u32).zip(keys) {
+        offsets[key as usize + 1] = end;
+    }
+    for group in 0..groups {
+        offsets[group + 1] = offsets[group + 1].max(offsets[group]);
+    }
+    offsets
+}
+
+/// Whether each index and the next pass a test. Without an early exit the pass vectorises.
+fn holds_for_neighbours(indices: &[u32], test: impl Fn(u32, u32) -> bool) -> bool {
+    let pairs = indices.iter().zip(indices.get(1..).unwrap_or_default());
+    pairs.fold(true, |all, (&left, &right)| all & test(left, right))
+}
+
 fn check_indices(indices: &[u32], count: usize) -> Result<()> {
     match indices.iter().copied().reduce(u32::max) {
         Some(index) if index as usize >= count => Err(Error::input(format!(
@@ -94,9 +112,14 @@ impl Entries {
                 "the lists of rows, columns and values differ in length; save the file again",
             ));
         }
-        check_indices(&self.rows, rows)?;
-        let offsets = offsets_of(&self.rows, rows);
-        if !self.rows.is_sorted() {
+        let is_sorted = holds_for_neighbours(&self.rows, |left, right| left <= right);
+        let offsets;
+        if is_sorted {
+            check_indices(self.rows.last().map_or(&[], std::slice::from_ref), rows)?;
+            offsets = offsets_of_sorted(&self.rows, rows);
+        } else {
+            check_indices(&self.rows, rows)?;
+            offsets = offsets_of(&self.rows, rows);
             let mut next = offsets.clone();
             for row in &mut self.rows {
                 let slot = &mut next[*row as usize];
@@ -113,20 +136,23 @@ impl Entries {
     /// block through a small copy. Following cycles would miss the cache at every step.
     fn move_to_destinations(&mut self) {
         let count = self.values.len();
-        let shift = count.div_ceil(256).next_power_of_two().ilog2().max(15);
-        let block = |index: usize| index << shift..((index + 1) << shift).min(count);
+        // Blocks a power of two apart would compete for the same few lines of the cache.
+        let size = count.div_ceil(64).max(1 << 15).next_multiple_of(1024) + 16;
+        let block = |index: usize| index * size..((index + 1) * size).min(count);
+        let reciprocal = u128::from(u64::MAX / size as u64 + 1);
+        let home = |target: u32| ((u128::from(target) * reciprocal) >> 64) as usize;
         let (targets, columns) = (&mut self.rows[..count], &mut self.columns[..count]);
         let values = &mut self.values[..count];
-        let mut next: Vec<usize> = (0..count).step_by(1 << shift).collect();
+        let mut next: Vec<usize> = (0..count).step_by(size).collect();
         // Each swap sends one entry home. Not waiting for the one it brings back lets swaps overlap.
         while (0..next.len()).any(|index| next[index] < block(index).end) {
             for index in 0..next.len() {
                 for here in next[index]..block(index).end {
-                    let slot = &mut next[targets[here] as usize >> shift];
-                    targets.swap(here, *slot);
-                    columns.swap(here, *slot);
-                    values.swap(here, *slot);
-                    *slot += 1;
+                    let slot = &mut next[home(targets[here])];
+                    let there = std::mem::replace(slot, *slot + 1);
+                    targets.swap(here, there);
+                    columns.swap(here, there);
+                    values.swap(here, there);
                 }
             }
         }
@@ -176,9 +202,7 @@ fn tidy(
         let range = start..offsets[row + 1] as usize;
         start = range.end;
         let (row_indices, row_values) = (&indices[range.clone()], &values[range.clone()]);
-        // Without early exits these passes vectorise.
-        let pairs = row_indices.iter().zip(row_indices.iter().skip(1));
-        let rises = pairs.fold(true, |rises, (left, right)| rises & (left < right));
+        let rises = holds_for_neighbours(row_indices, |left, right| left < right);
         if rises && !row_values.contains(&0.0) {
             if kept != range.start {
                 indices.copy_within(range.clone(), kept);

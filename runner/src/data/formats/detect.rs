@@ -12,10 +12,6 @@ use crate::{Error, Result};
 
 /// Formats that users bring and we do not read, by their first bytes, with what to do instead.
 const FOREIGN: &[(&[u8], &str)] = &[
-    (
-        b"MATLAB 7.3",
-        "MAT 7.3 (HDF5) is not read; in MATLAB, save it with save(..., '-v7')",
-    ),
     (b"\x89HDF", "HDF5 is not read; save the array as NPY or CSV"),
     (
         b"# Created by Octave",
@@ -72,6 +68,11 @@ pub(in crate::data) fn detect(
     let head = &input.head[..];
     if let Some((_, advice)) = FOREIGN.iter().find(|format| head.starts_with(format.0)) {
         return Err(Error::input(*advice));
+    }
+    if head.starts_with(b"MATLAB 7.") && !mat::is_mat5(head) {
+        return Err(Error::input(
+            "MAT 7.3 (HDF5) is not read; in MATLAB, save it with save(..., '-v7')",
+        ));
     }
     if mat::is_mat5(head) {
         return Ok(Detected::Variables(Box::new(mat::Mat5::open(input)?)));

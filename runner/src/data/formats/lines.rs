@@ -17,7 +17,8 @@ const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 pub(super) fn utf16(head: &[u8]) -> Option<&'static Encoding> {
     let units = head.as_chunks::<2>().0;
     let latin = |text: usize| {
-        let is_latin = |unit: &&[u8; 2]| unit[1 - text] == 0 && is_plain(unit[text]);
+        let is_latin =
+            |unit: &&[u8; 2]| unit[1 - text] == 0 && (is_plain(unit[text]) || unit[text] >= 0xc0);
         units.len() > 1 && units.iter().filter(is_latin).count() * 10 >= units.len() * 9
     };
     match head {
@@ -124,6 +125,12 @@ impl Lines {
     #[inline]
     pub(super) fn line(&self) -> &[u8] {
         &self.buffer[self.line.clone()]
+    }
+
+    /// The current line with the bytes at hand after it, and the line's length.
+    #[inline]
+    pub(super) fn line_and_beyond(&self) -> (&[u8], usize) {
+        (&self.buffer[self.line.start..], self.line.len())
     }
 
     /// Moves to the next line, if there is one.

@@ -1,7 +1,7 @@
 //! Matrix Market: coordinate and array files of real, integer or pattern entries, general,
 //! symmetric or skew-symmetric.
 
-use super::digits::{leading_number, short_digits};
+use super::digits::{RepeatingIndex, leading_number};
 use super::input::Input;
 use super::lines::{Lines, decode, take_integer, take_number};
 use crate::data::entries::Entries;
@@ -71,22 +71,35 @@ fn next_content(lines: &mut Lines) -> Result<bool> {
 
 /// An entry as programs write it, and the text after its line.
 #[inline(always)]
-fn plain_entry(text: &[u8], is_pattern: bool) -> Option<((usize, usize, f64), &[u8])> {
-    let row = short_digits(text).filter(|row| row.next == b' ')?;
-    let text = text.get(row.length + 1..)?;
-    let column = short_digits(text)?;
-    let (value, text) = match text.get(column.length..)? {
-        text if is_pattern => (1.0, text),
-        [b' ', text @ ..] => {
-            let (value, length) = leading_number(text)?;
-            (value, text.get(length..)?)
-        }
+fn plain_entry<'a>(
+    text: &'a [u8],
+    [rows, columns]: &mut [RepeatingIndex; 2],
+    is_pattern: bool,
+) -> Option<((usize, usize, f64), &'a [u8])> {
+    let window: &[u8; 80] = text.first_chunk()?;
+    let (row, row_end) = rows.at(window, 0)?;
+    let (column, length) = columns.at(window, row_end + 1)?;
+    let (mut value, mut end) = (1.0, row_end + 1 + length);
+    if window[row_end] != b' ' || !(is_pattern || window[end] == b' ') {
+        return None;
+    }
+    if !is_pattern {
+        let length;
+        (value, length) = match &window[end + 1..] {
+            [count @ b'0'..=b'9', b'\n', ..] => (f64::from(count - b'0'), 1),
+            text => leading_number(text)?,
+        };
+        end += 1 + length;
+    }
+    let length = match window.get(end..)? {
+        [b'\n', ..] => 1,
+        [b'\r', b'\n', ..] => 2,
         _ => return None,
     };
-    let ([b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..]) = text else {
-        return None;
-    };
-    Some(((row.value as usize, column.value as usize, value), rest))
+    Some((
+        (row as usize, column as usize, value),
+        &text[end + length..],
+    ))
 }
 
 /// The entries so far.
@@ -151,17 +164,27 @@ impl Reader<'_> {
 
     /// Takes the plain and valid entries that are at hand. Anything else is left to the careful path.
     fn take_plain_entries(&mut self, found: &mut Found, count: usize) {
-        let (mut text, before) = (self.lines.ahead(), found.lines);
-        while found.lines < count
-            && !self.banner.is_vector
-            && let Some((entry, rest)) = plain_entry(text, self.banner.is_pattern)
+        let Banner {
+            is_vector,
+            is_pattern,
+            mirror,
+            ..
+        } = self.banner;
+        // A local copy can stay in registers.
+        let mut taken = std::mem::take(found);
+        let (mut text, before) = (self.lines.ahead(), taken.lines);
+        let mut indices = [RepeatingIndex::NEW; 2];
+        while taken.lines < count
+            && !is_vector
+            && let Some((entry, rest)) = plain_entry(text, &mut indices, is_pattern)
             && self.holds(entry)
         {
-            found.add(entry, self.banner.mirror);
+            taken.add(entry, mirror);
             text = rest;
         }
         let left = text.len();
-        self.lines.pass(found.lines - before, left);
+        self.lines.pass(taken.lines - before, left);
+        *found = taken;
     }
 
     #[inline]

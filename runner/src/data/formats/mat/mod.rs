@@ -1,5 +1,6 @@
 //! MATLAB's MAT files of versions 4 and 5. The latter is what `save -v6` and `save -v7` write.
 
+mod elements;
 mod v4;
 mod v5;
 

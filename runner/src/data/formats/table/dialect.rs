@@ -29,6 +29,8 @@ struct Trial {
     regular: usize,
     numbers: usize,
     texts: usize,
+    /// Texts that look cut in the wrong place: with a stray quote, or with no letter.
+    scraps: usize,
 }
 
 impl Trial {
@@ -48,7 +50,12 @@ impl Trial {
             for cell in record.cells().take(CELLS_JUDGED) {
                 match classify(cell) {
                     Cell::Number(_) => trial.numbers += 1,
-                    Cell::Text => trial.texts += 1,
+                    Cell::Text => {
+                        let is_letter = |byte: &u8| byte.is_ascii_alphabetic() || !byte.is_ascii();
+                        trial.texts += 1;
+                        trial.scraps +=
+                            usize::from(cell.contains(&b'"') || !cell.iter().any(is_letter));
+                    }
                     Cell::Missing => {}
                 }
             }
@@ -84,10 +91,12 @@ pub(super) fn detect_delimiter(lines: &[&[u8]]) -> Result<u8> {
     for delimiter in [b',', b'|', b';', b'\t'] {
         trials.push(Trial::new(lines, delimiter)?);
     }
-    let best = trials
-        .into_iter()
-        .filter(splits_most)
-        .max_by_key(Trial::score);
+    let best = trials.into_iter().filter(splits_most).max_by_key(|trial| {
+        (
+            trial.numbers as isize - trial.scraps as isize,
+            trial.regular,
+        )
+    });
     let blanks = Some(Trial::new(lines, BLANKS)?).filter(splits_most);
     Ok(match (best, blanks) {
         (Some(best), Some(blanks)) if blanks.blanks_beat(&best) => BLANKS,

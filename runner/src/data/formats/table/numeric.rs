@@ -11,7 +11,7 @@ use crate::data::formats::number::{Cell, NumberReader, truth_value};
 use crate::data::rows::TableRows;
 use crate::data::selection::indices_of;
 use crate::data::{Dataset, ReadOptions, wording};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// What a caller wants of a table beyond the user's options.
 #[derive(Clone, Copy, Default)]
@@ -111,12 +111,7 @@ impl Reader<'_> {
         } else if self.table.contents[column] == Content::Text {
             format!(
                 "is text, and so is its column; leave it out with --ignore {id}, or use it as \
-                 --row-names {id} or --truth FILE:{id}{}",
-                if self.table.width == 1 {
-                    ". For documents, add --text"
-                } else {
-                    ""
-                }
+                 --row-names {id} or --truth FILE:{id}"
             )
         } else {
             format!(
@@ -170,7 +165,7 @@ impl Reader<'_> {
             values.resize(columns, 0.0);
             let plain = (self.decimal != Some(b',')).then(|| {
                 parse_plain_row(
-                    rows.lines.line(),
+                    rows.lines.line_and_beyond(),
                     self.table.delimiter,
                     self.roles,
                     &mut values,
@@ -241,6 +236,18 @@ pub(in crate::data) fn read_numbers(
     wanted: Wanted,
     options: &ReadOptions,
 ) -> Result<Dataset> {
+    read_table(&mut table, wanted, options).map_err(|error| {
+        if error.kind() == ErrorKind::Input
+            && table.is_prose()
+            && !error.to_string().contains("--text")
+        {
+            return Error::input(format!("{error}. If each line is a document, add --text"));
+        }
+        error
+    })
+}
+
+fn read_table(table: &mut Table, wanted: Wanted, options: &ReadOptions) -> Result<Dataset> {
     let first: HashSet<String> = match wanted.names.or(Some(wanted.reserved)) {
         Some([_, ..]) => (0..table.width)
             .map(|at| table.sample[0].text(at))
@@ -258,7 +265,7 @@ pub(in crate::data) fn read_numbers(
             .any(|it| first.contains(it));
     let has_header = (names_found && options.header.is_none()) || table.detect_header(options)?;
     let heading = table.heading(has_header)?;
-    let roles = assign_roles(&table, &heading, wanted, options)?;
+    let roles = assign_roles(table, &heading, wanted, options)?;
     let data = indices_of(roles.iter().map(|&role| role == Role::Data));
     if data.is_empty() {
         return Err(Error::input(match (wanted.names, &heading.names) {
@@ -274,7 +281,7 @@ pub(in crate::data) fn read_numbers(
     let mut decimal = table.decimal_mark(&heading, &data, options, false)?;
     loop {
         let mut reader = Reader {
-            table: &table,
+            table,
             heading: &heading,
             roles: &roles,
             decimal,

@@ -13,10 +13,11 @@ pub(super) enum Role {
     Padding,
 }
 
-/// Fills `values` with the numbers of a row of nothing else, as most large tables have.
+/// Fills `values` from the front of a text, and returns how many bytes that took.
 #[inline]
-fn parse_bare_row(mut text: &[u8], delimiter: u8, values: &mut [f64]) -> Option<()> {
-    let (last, others) = values.split_last_mut()?;
+fn leading_numbers(start: &[u8], delimiter: u8, values: &mut [f64]) -> Option<usize> {
+    let (mut text, (last, others)) = (start, values.split_last_mut()?);
+    let mut length;
     for value in others {
         // A table of counts is mostly zeros, and then this branch is well predicted.
         if let [b'0', next, rest @ ..] = text
@@ -25,13 +26,11 @@ fn parse_bare_row(mut text: &[u8], delimiter: u8, values: &mut [f64]) -> Option<
             (*value, text) = (0.0, rest);
             continue;
         }
-        let length;
         (*value, length) = leading_number(text)?;
         text = text.get(length..)?.strip_prefix(&[delimiter])?;
     }
-    let length;
     (*last, length) = leading_number(text)?;
-    (length == text.len()).then_some(())
+    Some(start.len() - text.len() + length)
 }
 
 /// The name or other text at the front, and the length of its cell.
@@ -50,16 +49,20 @@ fn leading_text(text: &[u8], delimiter: u8) -> Option<(&[u8], usize)> {
     }
 }
 
-/// Fills `values` and returns the row's name, or returns `None` for the careful path.
+/// Fills `values` and returns the row's name, or returns `None` for the careful path. The line
+/// comes with the bytes after it, which lets numbers be read in whole words.
 #[inline]
 pub(super) fn parse_plain_row<'a>(
-    mut text: &'a [u8],
+    (onwards, line_length): (&'a [u8], usize),
     delimiter: u8,
     roles: &[Role],
     values: &mut [f64],
 ) -> Option<&'a [u8]> {
-    let mut name: &[u8] = &[];
-    if values.len() == roles.len() && parse_bare_row(text, delimiter, values).is_some() {
+    let (mut name, mut text): (&[u8], _) = (&[], &onwards[..line_length]);
+    // Most large tables have nothing but numbers.
+    if values.len() == roles.len()
+        && leading_numbers(onwards, delimiter, values) == Some(line_length)
+    {
         return Some(name);
     }
     let mut values = values.iter_mut();
@@ -74,7 +77,9 @@ pub(super) fn parse_plain_row<'a>(
         text = skip_padding(text, delimiter);
         let length;
         match role {
-            Role::Data => (*values.next()?, length) = leading_number(text)?,
+            Role::Data => {
+                (*values.next()?, length) = leading_number(&onwards[line_length - text.len()..])?;
+            }
             Role::Name => (name, length) = leading_text(text, delimiter)?,
             Role::Ignored => length = leading_text(text, delimiter)?.1,
             Role::Padding => return None,

@@ -1,7 +1,8 @@
 //! Tells titles and notes, above and below a table, from its rows.
 
 use super::{BLANKS, Content, Record, Table};
-use crate::data::formats::number::{Cell, truth_value};
+use crate::data::formats::lines::tokens;
+use crate::data::formats::number::{Cell, classify, truth_value};
 
 /// How far below a title its header may stand.
 const LONGEST_PREAMBLE: usize = 24;
@@ -93,7 +94,11 @@ impl Table {
         let named = self.contents[0] == Content::Text;
         if fits {
             let is_lone = record.filled() == 1 && !record.cell(0).is_empty() && self.width > 1;
-            let all_words = !self.contents.contains(&Content::Numbers);
+            let recurs = |cell: &[u8]| {
+                !cell.is_empty() && below.iter().any(|row| row.cells().any(|it| it == cell))
+            };
+            let all_words =
+                !self.contents.contains(&Content::Numbers) && !record.cells().take(8).any(recurs);
             let is_prose = self.width == 1 && record.cell(0).contains(&b' ');
             return (is_lone || (all_words && stands_apart && (is_prose || self.width > 1)))
                 .then_some(!named);
@@ -128,6 +133,14 @@ impl Table {
             self.sample.drain(..count);
             self.judge_contents();
         }
+    }
+
+    /// Whether the lines are mostly words, several to a line.
+    pub(in crate::data) fn is_prose(&self) -> bool {
+        let words = || self.sample.iter().flat_map(Record::cells).flat_map(tokens);
+        let numbers = words().filter(|word| classify(word) != Cell::Text).count();
+        let count = words().count();
+        count >= 2 * self.sample.len() && count > 5 * numbers
     }
 
     /// Whether a line below an empty one is a note, such as the source of the data.
