@@ -8,11 +8,14 @@ mod export;
 mod faults;
 #[cfg(unix)]
 mod habits;
+#[cfg(target_os = "linux")]
+mod limits;
 mod matching;
 mod losses;
 mod predict;
 #[path = "../src/public_data.rs"]
 mod public_data;
+mod reading;
 mod report;
 mod support;
 mod sweep;
