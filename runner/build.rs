@@ -5,7 +5,8 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rerun-if-env-changed=ORTHANT_NO_OPENBLAS");
     let is_linux = std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|system| system == "linux");
-    if !is_linux || std::env::var_os("ORTHANT_NO_OPENBLAS").is_some() {
+    if !is_linux || !cfg!(feature = "openblas") || std::env::var_os("ORTHANT_NO_OPENBLAS").is_some()
+    {
         return;
     }
     let mut probe = pkg_config::Config::new();
