@@ -461,12 +461,13 @@ orthant_code orthant_start(orthant_solver *solver);
 
 /**
  * The same from the last answer, if there is one, so that labels keep their meaning while the
- * data changes.
+ * data changes: rows move, but no cluster is relocated.
  */
 orthant_code orthant_restart(orthant_solver *solver);
 
 /**
- * The same from a label for each row. Labels may be -1, and clusters empty.
+ * The same from a label for each row. Labels may be -1, and clusters empty. Above fast
+ * effort clusters are relocated, and may end under other labels.
  */
 orthant_code orthant_start_from_labels(orthant_solver *solver, const int32_t *labels, size_t rows);
 

@@ -179,14 +179,15 @@ pub unsafe extern "C" fn orthant_start(solver: *mut Solver) -> Code {
 }
 
 /// The same from the last answer, if there is one, so that labels keep their meaning while the
-/// data changes.
+/// data changes: rows move, but no cluster is relocated.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn orthant_restart(solver: *mut Solver) -> Code {
     // SAFETY: the crate's contract.
     call(|| unsafe { with_desk!(solver, |desk| desk.begin(Origin::LastAnswer)) })
 }
 
-/// The same from a label for each row. Labels may be -1, and clusters empty.
+/// The same from a label for each row. Labels may be -1, and clusters empty. Above fast
+/// effort clusters are relocated, and may end under other labels.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn orthant_start_from_labels(
     solver: *mut Solver,

@@ -205,8 +205,8 @@ static void labels_keep_their_identity_at_any_effort(void) {
     for (int32_t effort = ORTHANT_FAST; effort <= ORTHANT_THOROUGH; effort++) {
         static const int32_t names[PARTS] = {2, 0, 3, 1};
         orthant_solver *solver = watch_the_sensor(F(onmf)());
-        OK(orthant_set_effort(solver, effort));
         for (uint32_t time = 0; time < 3; time++) {
+            OK(orthant_set_effort(solver, time == 0 ? ORTHANT_FAST : effort));
             fill(time);
             for (uint32_t row = 0; row < ROWS; row++) labels[row] = names[material(0, row)];
             OK(time == 0 ? orthant_start_from_labels(solver, labels, ROWS) : orthant_restart(solver));

@@ -52,14 +52,27 @@ impl<T: Real, M: Spectral<Float = T>> Stage<M> for PerronPolish {
     const SCRATCH: Layout = Layout::Either(&[Layout::Floats(&FLOATS), M::SCRATCH]);
     const ENDS_VALUED: bool = true;
 
-    #[cfg_attr(target_os = "none", inline(never))]
-    fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
+    fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> Flow {
         if self.has_converged {
             let value = model.value(run, scratch);
             run.ledger.entry_value = value;
             run.offer_polished(value);
             return Flow::Done;
         }
+        self.iterate(model, run, scratch);
+        Flow::Continue
+    }
+}
+
+impl PerronPolish {
+    // Apart, its locals are not on a small stack while the point is valued.
+    #[cfg_attr(target_os = "none", inline(never))]
+    fn iterate<T: Real, M: Spectral<Float = T>>(
+        &mut self,
+        model: &M,
+        run: &mut Run<'_, T>,
+        mut scratch: Memory<'_, T>,
+    ) {
         let [x, image, direction, direction_image, clusters] = scratch.floats(&FLOATS);
         let (k, backend, affinity) = (run.shape.clusters, run.backend, model.affinity());
         let (labels, summary) = (
@@ -110,7 +123,6 @@ impl<T: Real, M: Spectral<Float = T>> Stage<M> for PerronPolish {
             run.reach_limit();
         }
         run.count_evaluation();
-        Flow::Continue
     }
 }
 
