@@ -149,7 +149,11 @@ fn write_permutation(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> 
         }
         None => (places.collect(), 20),
     };
-    writeln!(out, "The {group} of each {item}:")?;
+    let numbering = match outcome.details.label_names {
+        Some(_) => "",
+        None => ", counted from 0",
+    };
+    writeln!(out, "The {group} of each {item}{numbering}:")?;
     for line in entries.chunks(per_line) {
         writeln!(out, "  {}", escape::terminal(&line.join(" ")))?;
     }

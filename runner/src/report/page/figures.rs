@@ -55,14 +55,18 @@ pub(super) fn scatter(outcome: &Outcome) -> Option<Panel> {
     let mut chart = Chart::new(axis(0), axis(1));
     let pairs = points.chunks_exact(2).map(|point| (point[0], point[1]));
     let size = if outcome.labels.len() > 500 { 3 } else { 6 };
-    chart.dots(pairs.zip(outcome.labels.iter().copied()), size);
-    // Many colours are hard to tell apart, so a typical member of each cluster bears its number.
+    chart.dots(pairs.clone().zip(outcome.labels.iter().copied()), size);
+    // Many colours are hard to tell apart, so each cluster bears its number.
     if outcome.k() <= MOST_TAGS {
-        for (label, members) in outcome.highlights.typical.iter().enumerate() {
-            if let Some(&row) = members.first() {
-                chart.tag((points[2 * row], points[2 * row + 1]), label);
+        let mut centres = vec![(0.0, 0.0); outcome.k()];
+        for ((x, y), label) in pairs.zip(outcome.labels.iter()) {
+            if let Some(label) = label.filter(|_| (x + y).is_finite()) {
+                let (centre, size) = (&mut centres[label], outcome.highlights.sizes[label] as f64);
+                *centre = (centre.0 + x / size, centre.1 + y / size);
             }
         }
+        let used = (0..outcome.k()).filter(|&label| outcome.highlights.sizes[label] > 0);
+        used.for_each(|label| chart.tag(centres[label], label));
     }
     let note = format!("Each point has the colour of its {}.", outcome.terms.group);
     Some(Panel::half(
