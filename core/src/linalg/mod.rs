@@ -28,7 +28,7 @@ pub use dense::multiply;
 pub(crate) use dense::*;
 pub use kernels::simd_level;
 pub(crate) use linear_assignment::LinearAssignment;
-pub use nonnegative_least_squares::*;
+pub(crate) use nonnegative_least_squares::{least_squares_scratch, nonnegative_least_squares};
 pub(crate) use operator::*;
 pub(crate) use polar::polar_factor;
 pub(crate) use symmetric_eigen::*;

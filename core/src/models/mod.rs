@@ -20,7 +20,7 @@ mod trace;
 mod trace_smooth;
 mod two_block;
 
-pub use abundances::*;
+pub use abundances::{Unmixer, least_total_angle, unmixer_workspace_len};
 pub use assignment::Assignment;
 pub use custom::{Custom, Objective};
 #[doc(hidden)]

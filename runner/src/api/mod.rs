@@ -35,10 +35,12 @@ pub use pca::{Components, Pca};
 pub(crate) use precision::Job;
 pub use project::Project;
 #[cfg(feature = "cli")]
-pub use saved::*;
+pub(crate) use saved::{Prediction, Rule, SavedKind, SavedModel};
 pub(crate) use session::{Origin, Session, Solution};
 pub use spectral::Spectral;
 #[cfg(feature = "cli")]
 pub(crate) use sweep::*;
 pub use trace::Trace;
-pub use unmix::*;
+#[cfg(feature = "cli")]
+pub(crate) use unmix::abundances_of;
+pub use unmix::{Unmix, Unmixing};
