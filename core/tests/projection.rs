@@ -3,8 +3,8 @@
 mod support;
 
 use orthant_core::{
-    Auto, Effort, Error, Matrix, Projection, Random, Real, Settings, Solver, State, Workspace,
-    WorkspaceSize,
+    Auto, Effort, Error, Gradient, Lagrangian, Matrix, Newton, Paper, Projection, Random, Real,
+    Settings, Solver, State, Workspace, WorkspaceSize,
 };
 use support::{Solved, compress, keeps_promises, labellings, narrow, solve};
 
@@ -157,6 +157,38 @@ fn planted_optima_are_found_and_proved() {
                 assert!(found.passes <= 30, "{} passes", found.passes);
             }
         }
+    }
+}
+
+#[test]
+fn the_papers_method_behaves_as_in_its_table() {
+    let mut random = Random::new(7);
+    let (mut solved, mut steps) = (0, 0);
+    for _ in 0..50 {
+        let (c, labels) = planted(2000, 10, 0.9, &mut random);
+        let found = solve(model(&c, 10), Paper, &Settings::new());
+        solved += u32::from(found.labels == labels);
+        steps += found.evaluations;
+    }
+    // The table has 28.7 steps on average.
+    assert!(
+        solved >= 45 && (20..40).contains(&(steps / 50)),
+        "{solved}, {steps}"
+    );
+}
+
+#[test]
+fn the_general_methods_keep_their_promises() {
+    let (c, labels) = planted(40, 3, 0.5, &mut Random::new(8));
+    let (model, settings) = (|| model(&c, 3), Settings::new());
+    let objective = |labels: &[u32], weights: &[f64]| distance(&c, 3, labels, weights);
+    for found in [
+        keeps_promises(model, Paper, &settings, objective, 1e-12),
+        keeps_promises(model, Gradient, &settings, objective, 1e-12),
+        keeps_promises(model, Newton, &settings, objective, 1e-12),
+        keeps_promises(model, Lagrangian, &settings, objective, 1e-12),
+    ] {
+        assert_eq!(found.labels, labels);
     }
 }
 

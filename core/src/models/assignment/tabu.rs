@@ -36,11 +36,12 @@ const INDICES: [Extent; 2] = [Extent::N; 2];
 /// The swaps in a round. Small problems need few, and large ones can afford few.
 fn budget<T>(n: usize, settings: &Settings<T>) -> usize {
     let normal = (200_000_000 / n / n)
-        .min(n.saturating_pow(3).saturating_mul(2))
+        .min(n.saturating_pow(3).saturating_mul(8))
+        .min(80_000)
         .max(20 * n);
     settings
         .effort
-        .pick(PATIENCE * n, normal, normal.saturating_mul(4))
+        .pick(PATIENCE * n, normal, normal.saturating_mul(2))
 }
 
 impl<'a, T: Real> Stage<Assignment<'a, T>> for TabuSearch<T> {
