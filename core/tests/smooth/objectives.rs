@@ -114,6 +114,27 @@ fn a_gradient_that_is_not_finite_ends_the_solve() {
 }
 
 #[test]
+fn rows_without_a_gradient_at_zero_are_not_lost() {
+    // Water-filling: the level is (1 + 1/9 + 1/8 + 1/6)/3, which the last channel does not reach.
+    let gains = [9.0_f64, 8.0, 6.0, 0.3];
+    let capacity = |x: &[f64], gradient: &mut [f64]| {
+        let terms = (0..4).map(|i| {
+            gradient[i] = -2.0 * gains[i] * x[i] / (1.0 + gains[i] * x[i] * x[i]);
+            -(gains[i] * x[i] * x[i]).ln_1p()
+        });
+        terms.sum()
+    };
+    let setup = Setup {
+        start: Some(&[1.0, 0.0, 0.0, 0.0]),
+        ..Setup::default()
+    };
+    let found = record(Custom::new(capacity, 4, 1).unwrap(), Auto, &setup);
+    let level = (1.0 + 1.0 / 9.0 + 1.0 / 8.0 + 1.0 / 6.0) / 3.0;
+    let optimum: f64 = gains[..3].iter().map(|gain| -(gain * level).ln()).sum();
+    assert!((found.objective - optimum).abs() < 1e-12);
+}
+
+#[test]
 fn a_constant_objective_is_solved() {
     let model = Custom::new(|_: &[f32], _: &mut [f32]| 0.0, 6, 3).unwrap();
     let answer = solve(model, Auto, &Settings::new());

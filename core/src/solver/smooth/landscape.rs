@@ -9,6 +9,8 @@ use crate::solver::Run;
 /// What turns f into h.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Term<T> {
+    /// h is f.
+    Nothing,
     /// (1.9).
     Penalty { sigma: T, epsilon: T },
     /// λ(‖XV‖ − 1) + σ(‖XV‖ − 1)².
@@ -165,7 +167,7 @@ impl<T: Real, M: Smooth<Float = T>> Landscape<'_, '_, M> {
                     half * (sigma - half * multiplier) / (length * length.squared()),
                 ])
             }
-            Term::Labels | Term::Support => None,
+            Term::Nothing | Term::Labels | Term::Support => None,
         }
     }
 

@@ -3,11 +3,13 @@
 use super::Smooth;
 use super::gradient::{GradientSteps, Outcome};
 use super::landscape::{Landscape, Level, Point, Term};
+use crate::geometry::oblique::project;
 use crate::linalg::largest;
 use crate::numbers::{Extent, Layout, Memory, Real};
 use crate::solver::{Flow, Run, Stage, Status};
 
 const MAX_ITERATIONS: u32 = 2000;
+const MAX_REVIVALS: u32 = 3;
 const MATRIX: [Extent; 1] = [Extent::N_K];
 
 /// Optimises the weights of `run.current`. Its `Smooth::evaluate` must be f itself, and no
@@ -18,6 +20,7 @@ pub struct GradientPolish<T, const ENLISTS: bool = false> {
     steps: GradientSteps<T>,
     level: Option<Level<T>>,
     iterations: u32,
+    revivals: u32,
 }
 
 pub type EnlistingPolish<T> = GradientPolish<T, true>;
@@ -75,10 +78,10 @@ impl<T: Real, const ENLISTS: bool> GradientPolish<T, ENLISTS> {
         let outcome = self.steps.step(&mut landscape, &mut points, level);
         let [point, spare] = &mut points;
         let second = landscape.step_second_block(point, spare.x, level);
-        write_weights(point.x, run);
+        write_weights(point.x, landscape.run);
         self.iterations += 1;
         let tolerance = T::of(0.1) * T::ROOT_EPSILON * level.slope.max(T::of(0.01));
-        match (outcome, second) {
+        let status = match (outcome, second) {
             (Outcome::NonFinite, _) | (_, None) => Status::NonFinite,
             (Outcome::Stalled, Some(second)) if second.length == T::ZERO => Status::Converged,
             (_, Some(second)) if point.residual().max(second.residual) <= tolerance => {
@@ -86,8 +89,51 @@ impl<T: Real, const ENLISTS: bool> GradientPolish<T, ENLISTS> {
             }
             _ if self.iterations >= MAX_ITERATIONS => Status::IterationLimit,
             _ => Status::Running,
+        };
+        if ENLISTS
+            && status == Status::Converged
+            && self.revivals < MAX_REVIVALS
+            && let Some(lower) =
+                revive(&mut landscape, point, spare).filter(|found| found.value < level.value)
+        {
+            point.copy_from(spare);
+            *level = lower;
+            self.steps.begin(level);
+            self.revivals += 1;
+            return Status::Running;
+        }
+        status
+    }
+}
+
+/// Where f depends on squares, a zero row has no gradient however much it could gain. This reads
+/// the gradient at a small weight instead, and gives that weight to the rows that it would help.
+fn revive<T: Real, M: Smooth<Float = T>>(
+    landscape: &mut Landscape<'_, '_, M>,
+    point: &Point<'_, T>,
+    trial: &mut Point<'_, T>,
+) -> Option<Level<T>> {
+    let (n, k) = (landscape.run.shape.rows, landscape.run.shape.clusters);
+    let small = T::of(0.05) / T::count(n).sqrt();
+    let zero_rows = || (0..n).filter(|&row| point.x[row * k..][..k].iter().all(|&x| x == T::ZERO));
+    zero_rows().next()?;
+    trial.x.copy_from_slice(point.x);
+    zero_rows().for_each(|row| trial.x[row * k..][..k].fill(small));
+    project(trial.x, k);
+    landscape.term = Term::Nothing;
+    let probe = landscape.evaluate(trial);
+    landscape.term = Term::Support;
+    probe?;
+    trial.x.copy_from_slice(point.x);
+    let mut has_revived = false;
+    for row in zero_rows().filter(|&row| !landscape.model.is_blank(row)) {
+        let (column, fall) = largest(trial.gradient[row * k..][..k].iter().map(|&slope| -slope));
+        if fall > T::ZERO {
+            (trial.x[row * k + column], has_revived) = (small, true);
         }
     }
+    project(trial.x, k);
+    has_revived.then(|| landscape.evaluate(trial))?
 }
 
 /// A row whose weight has gone keeps its label.

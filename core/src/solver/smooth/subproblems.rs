@@ -71,7 +71,12 @@ impl<T: Real, M: Smooth<Float = T>, V: Variant> Inner<M> for Subproblems<T, V> {
     };
 
     fn schedule(model: &M, run: &Run<'_, T>) -> Schedule<T> {
-        model.schedule(run)
+        let mut schedule = model.schedule(run);
+        if V::HAS_MULTIPLIER {
+            // Its square fades near the feasible set, so σ must go much further.
+            schedule.growth = schedule.growth.max(T::of(1.15));
+        }
+        schedule
     }
 
     fn step(
