@@ -12,6 +12,7 @@ mod habits;
 mod limits;
 mod matching;
 mod losses;
+mod methods;
 mod predict;
 #[path = "../src/public_data.rs"]
 mod public_data;
