@@ -40,19 +40,38 @@ host_cc() {
         -o "target/c/$name.host"
 }
 
-build_for_m4f() {
-    cargo build --locked --release -p firmware --target $M4F
+# Link-time optimisation uses one core, so the two workspaces build side by side.
+in_parallel() {
+    "$1" &
+    first=$!
+    "$2" &
+    second=$!
+    failed=0
+    wait $first || failed=1
+    wait $second || failed=1
+    return $failed
+}
+
+m4f_library() {
     (cd $ROOT && cargo rustc --locked -p orthant-capi --profile firmware --target $M4F \
         --crate-type staticlib)
     m4f_cc cluster c/cluster.c
 }
 
-build_the_rest() {
+m4f_programs() {
+    cargo build --locked --release -p firmware --target $M4F
+}
+
+rust_programs() {
+    m4f_programs
     cargo build --locked --release -p firmware --target $M0 --bin from_flash
     cargo build --locked --release -p firmware --target $RISCV --bin models
     cargo build --locked -p firmware
-    (cd starter && cargo build --locked --release --target-dir ../target/starter)
+    (cd starter && cargo build --locked --release --target-dir ../target)
+}
 
+c_programs() {
+    m4f_library
     (cd $ROOT && cargo build --locked -p orthant-capi)
     host_cc cluster c/cluster.c c/board_host.c
     for program in answers bad_input; do
@@ -72,24 +91,24 @@ lint() {
     cargo fmt --check -p checks -p firmware
     cargo clippy --locked --workspace --all-targets -- -D warnings
     for target in $M4F $RISCV; do
-        cargo clippy --locked -p firmware --target $target -- -D warnings
+        cargo clippy --locked --release -p firmware --target $target -- -D warnings
     done
-    (cd $ROOT && cargo clippy --locked -p orthant-capi --target $M4F -- -D warnings)
+    (cd $ROOT && cargo clippy --locked -p orthant-capi --profile firmware --target $M4F \
+        -- -D warnings)
     (cd starter && cargo fmt --check &&
-        cargo clippy --locked --target-dir ../target/starter -- -D warnings)
+        cargo clippy --locked --release --target-dir ../target -- -D warnings)
 }
 
 case "${1-}" in
 test)
     set_up
-    build_for_m4f
-    build_the_rest
+    in_parallel rust_programs c_programs
     cargo test --locked -p checks
     lint
     ;;
 footprint)
     set_up
-    build_for_m4f
+    in_parallel m4f_programs m4f_library
     cargo run --quiet --locked -p checks --bin footprint -- "${2-}"
     ;;
 header)

@@ -42,7 +42,7 @@ static void buffers_and_shapes(void) {
     FAILS(orthant_size(F(custom)(), 4, 3, 2, &bytes), SHAPE);
     /* half * half wraps to 0. */
     FAILS(orthant_init(onmf, half, half, half, memory, SIZE_MAX, &solver), TOO_LARGE);
-    FAILS(orthant_size(onmf, half, half, 1, &bytes), TOO_LARGE);
+    FAILS(orthant_size(onmf, half, 1, half, &bytes), TOO_LARGE);
     FAILS(orthant_size(onmf, SIZE_MAX, SIZE_MAX, SIZE_MAX, &bytes), TOO_LARGE);
     FAILS(F(round)(data, half, half), TOO_LARGE);
     FAILS(F(nearest_part)(data, half, half, data, labels), TOO_LARGE);

@@ -40,7 +40,7 @@ impl Program {
         )
     }
 
-    pub fn at(path: &str, board: Board) -> Self {
+    fn at(path: &str, board: Board) -> Self {
         Self {
             board,
             path: artefact(path),

@@ -119,10 +119,7 @@ fn the_header_is_current() -> Result<()> {
 
 #[test]
 fn the_starter_follows_the_edge() -> Result<()> {
-    let frames = labels(Program::at(
-        "starter/thumbv7em-none-eabihf/release/starter",
-        M4f,
-    ))?;
+    let frames = labels(Program::rust("starter", M4f))?;
     let first = frames[0][0];
     let frame = |edge| {
         (0..8)
