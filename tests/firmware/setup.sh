@@ -14,36 +14,18 @@ say() { echo "firmware: $*" >&2; }
 fail() { say "$*"; exit 1; }
 has() { command -v "$1" >/dev/null 2>&1; }
 
-has_newlib() {
-    has arm-none-eabi-gcc && [ -f "$(arm-none-eabi-gcc -print-file-name=librdimon.a)" ]
-}
-
-python_with_numpy() {
-    for python in "${PYTHON:-python3}" /usr/bin/python3; do
-        if "$python" -c 'import numpy' 2>/dev/null; then
-            echo "$python"
-            return
-        fi
-    done
-    return 1
-}
+# Debian's NumPy is for Debian's Python, which need not be the first on the path.
+PYTHON="${PYTHON:-python3}"
+"$PYTHON" -c 'import numpy' 2>/dev/null || PYTHON=/usr/bin/python3
 
 install_packages() {
-    missing=
-    has qemu-system-arm || missing="$missing qemu-system-arm"
-    has arm-none-eabi-gcc || missing="$missing gcc-arm-none-eabi"
-    has_newlib || missing="$missing libnewlib-arm-none-eabi"
-    has c++ || missing="$missing g++"
-    python_with_numpy >/dev/null || missing="$missing python3-numpy"
-    [ -n "$missing" ] || return 0
-    has apt-get || fail "install your system's equivalents of these Debian packages:$missing"
-    say "installing$missing with apt-get"
-    as_root=
-    [ "$(id -u)" = 0 ] || as_root=sudo
-    $as_root apt-get update -qq >&2
-    # shellcheck disable=SC2086 # one word a package
-    $as_root env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -y -qq --no-install-recommends $missing >&2
+    # shellcheck disable=SC2016 # `need` runs the checks
+    "$(dirname "$0")/../../scripts/need" \
+        qemu-system-arm 'command -v qemu-system-arm' \
+        gcc-arm-none-eabi 'command -v arm-none-eabi-gcc' \
+        libnewlib-arm-none-eabi 'test -f "$(arm-none-eabi-gcc -print-file-name=nano.specs)"' \
+        g++ 'command -v c++' \
+        python3-numpy "'$PYTHON' -c 'import numpy'"
 }
 
 # holds_core SYSROOT TARGET
@@ -109,7 +91,7 @@ install_targets() {
 install_packages
 install_targets
 
-echo "export PYTHON='$(python_with_numpy)'"
+echo "export PYTHON='$PYTHON'"
 for target in $TARGETS; do
     if ! holds_core "$(rustc --print sysroot)" "$target"; then
         echo "export CARGO_TARGET_$(echo "$target" | tr 'a-z-' 'A-Z_')_RUSTFLAGS='--sysroot=$cache'"

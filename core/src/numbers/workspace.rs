@@ -37,6 +37,7 @@ impl Shape {
 
 /// One side of an array.
 #[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
 pub enum Dimension {
     Fixed(u16),
     Rows,
@@ -63,8 +64,10 @@ impl Dimension {
 
 /// The size of an array, as a product of two sides.
 #[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
 pub struct Extent(pub Dimension, pub Dimension);
 
+#[doc(hidden)]
 impl Extent {
     pub const N: Self = Self(Dimension::Rows, Dimension::Fixed(1));
     pub const K: Self = Self(Dimension::Clusters, Dimension::Fixed(1));
@@ -88,6 +91,7 @@ impl Extent {
 
 /// The arrays that a part of the solver needs.
 #[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
 pub enum Layout {
     Floats(&'static [Extent]),
     Indices(&'static [Extent]),
@@ -97,6 +101,7 @@ pub enum Layout {
     Either(&'static [Layout]),
 }
 
+#[doc(hidden)]
 impl Layout {
     pub const NONE: Self = Self::All(&[]);
 
