@@ -99,7 +99,10 @@ fn odd_scenes_have_abundances_that_sum_to_one() {
         let pixels = Matrix::dense(5, 2, [&[0.0; 2], *cells].concat()).unwrap();
         let scene = Unmix::new(k).fit(&pixels).unwrap();
         for (pixel, shares) in scene.abundances().to_vec().chunks(k).enumerate() {
-            let error = shares.iter().sum::<f64>() - pixel.min(1) as f64;
+            let overlaps = |(band, _)| scene.endmembers().transpose().row(band).count() > 0;
+            let has_shares =
+                scene.fit().labels()[pixel].is_some() || pixels.row(pixel).any(overlaps);
+            let error = shares.iter().sum::<f64>() - f64::from(u8::from(has_shares));
             assert!(error.abs() < 1e-12, "{cells:?}, k = {k}: {shares:?}");
         }
         let warnings = scene.fit().warnings().concat();

@@ -97,7 +97,8 @@ impl Unmixing {
         &self.endmembers
     }
 
-    /// Each pixel's shares of the materials as a row, which sums to 1, or is zero if it is masked.
+    /// Each pixel's shares of the materials as a row, which sums to 1. It is zero for a pixel that
+    /// is masked, or has nothing in common with any material.
     pub fn abundances(&self) -> &Matrix {
         &self.abundances
     }
