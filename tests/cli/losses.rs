@@ -88,7 +88,10 @@ fn kmeans_takes_any_sign_and_labels_a_zero_row() {
     );
     let second = result["labels"][2].as_u64().unwrap() as usize;
     assert_eq!(result["features"][second], json!(["high x", "low y"]));
-    assert_holds(&scratch.read("fit/parts.csv"), &[",-1,0", ",9,-6"]);
+    let means = scratch.read("fit/parts.csv");
+    let cells = means.lines().nth(1 + second).unwrap().split(',').skip(1);
+    let mean: Vec<f64> = cells.map(|cell| cell.parse().unwrap()).collect();
+    assert_eq!(mean, [9.0, -6.0]);
     scratch
         .run("cluster points.csv -k 2 --loss kl")
         .refused(&["negative", "--negative"]);
