@@ -160,13 +160,10 @@ impl Dataset {
 
     /// Keeps the given columns, in the given order, with all that describes them.
     pub(super) fn keep_columns(&mut self, kept: &[usize]) -> crate::Result<()> {
-        if !kept.is_sorted_by(|left, right| left < right) {
-            self.matrix = self.matrix.select_columns(kept)?;
-        } else if kept.len() < self.matrix.columns {
-            self.matrix.keep_columns(kept)?;
-        } else {
+        if kept.iter().copied().eq(0..self.matrix.columns) {
             return Ok(());
         }
+        self.matrix.keep_columns(kept)?;
         self.column_names = self.column_names.take().map(|names| pick(&names, kept));
         if !self.origin.transposed {
             let earlier = self.origin.columns.take();

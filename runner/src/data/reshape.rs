@@ -1,6 +1,8 @@
 //! Transposes, selections and changes of storage.
 
-use super::entries::MAX_DIMENSION;
+use std::mem::take;
+
+use super::entries::{MAX_DIMENSION, from_rows};
 use super::{Matrix, Storage};
 use crate::{Error, Result};
 
@@ -103,7 +105,7 @@ impl Matrix {
         values.resize(rows * columns, 0.0);
         for row in (0..rows).rev() {
             for at in (offsets[row] as usize..offsets[row + 1] as usize).rev() {
-                let value = std::mem::take(&mut values[at]);
+                let value = take(&mut values[at]);
                 values[row * columns + indices[at] as usize] = value;
             }
         }
@@ -162,11 +164,53 @@ impl Matrix {
         Self::dense(self.rows, columns.len(), values.collect())
     }
 
-    /// Keeps the given increasing columns, without a copy when the matrix is dense.
+    /// Keeps the given columns, without a copy if they are distinct and, when dense, in order.
     pub(super) fn keep_columns(&mut self, kept: &[usize]) -> Result<()> {
-        let Storage::Dense(values) = &mut self.storage else {
+        let is_done = match self.is_sparse() {
+            true => self.keep_sparse_columns(kept)?,
+            false => self.keep_dense_columns(kept),
+        };
+        if !is_done {
             *self = self.select_columns(kept)?;
-            return Ok(());
+        }
+        Ok(())
+    }
+
+    fn keep_sparse_columns(&mut self, kept: &[usize]) -> Result<bool> {
+        let Storage::Sparse {
+            offsets,
+            indices,
+            values,
+        } = &mut self.storage
+        else {
+            return Ok(false);
+        };
+        let mut targets = vec![None; self.columns];
+        if kept.is_empty()
+            || !kept
+                .iter()
+                .zip(0u32..)
+                .all(|(&column, at)| targets[column].replace(at).is_none())
+        {
+            return Ok(false);
+        }
+        // Entries that are left out become zeros, which tidying the rows then drops.
+        for (index, value) in indices.iter_mut().zip(values.iter_mut()) {
+            (*index, *value) = targets[*index as usize].map_or((0, 0.0), |target| (target, *value));
+        }
+        *self = from_rows(
+            (self.rows, kept.len()),
+            take(offsets),
+            take(indices),
+            take(values),
+        )?;
+        Ok(true)
+    }
+
+    fn keep_dense_columns(&mut self, kept: &[usize]) -> bool {
+        let (Storage::Dense(values), true) = (&mut self.storage, kept.is_sorted_by(|a, b| a < b))
+        else {
+            return false;
         };
         for row in 0..self.rows {
             for (target, &column) in kept.iter().enumerate() {
@@ -176,7 +220,7 @@ impl Matrix {
         values.truncate(self.rows * kept.len());
         values.shrink_to_fit();
         self.columns = kept.len();
-        Ok(())
+        true
     }
 
     /// Keeps the given increasing rows, without a copy when the matrix is dense.

@@ -104,7 +104,8 @@ fn a_header_that_does_not_fit_its_data_is_refused() {
 
 #[test]
 fn public_cubes_agree_with_their_mat_files() {
-    let scenes: [(_, _, _, fn(f64) -> f64); 2] = [
+    type Conversion = fn(f64) -> f64;
+    let scenes: [(_, _, _, Conversion); 2] = [
         ("samson_1.img", "Samson.mat:V", 95, |cell| {
             cell.max(0.0) / 1402.0
         }),

@@ -190,8 +190,8 @@ fn many_entries_in_any_order_are_summed_into_their_cells() {
     for &(row, column, value) in &entries {
         cells[row * 120 + column] += value;
     }
-    let orders: [fn(&(usize, usize, f64)) -> [usize; 2]; 3] =
-        [|_| [0; 2], |it| [it.1, it.0], |it| [it.0, it.1]];
+    type Key = fn(&(usize, usize, f64)) -> [usize; 2];
+    let orders: [Key; 3] = [|_| [0; 2], |it| [it.1, it.0], |it| [it.0, it.1]];
     for (order, end) in orders.into_iter().zip(["\n", "\r\n", "\n"]) {
         entries.sort_by_key(order);
         let lines = entries
@@ -238,4 +238,17 @@ fn svmlight_and_qaplib_survive_resaving() {
             assert_eq!(scratch.cells(bytes), cells, "{change}: {text}");
         }
     }
+}
+
+#[test]
+fn columns_are_chosen_from_a_sparse_file() {
+    let info = Scratch::new().inspect(stored("csr.npz").0, "--ignore 1,3");
+    assert_eq!(
+        (
+            shape(&info),
+            number(&info["sum"]),
+            number(&info["nonzeros"])
+        ),
+        ([6.0, 2.0], 24.0, 4.0)
+    );
 }

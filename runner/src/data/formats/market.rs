@@ -69,13 +69,16 @@ fn next_content(lines: &mut Lines) -> Result<bool> {
     Ok(false)
 }
 
+/// A row and a column, from 1, and a value.
+type Entry = (usize, usize, f64);
+
 /// An entry as programs write it, and the text after its line.
 #[inline(always)]
 fn plain_entry<'a>(
     text: &'a [u8],
     [rows, columns]: &mut [RepeatingIndex; 2],
     is_pattern: bool,
-) -> Option<((usize, usize, f64), &'a [u8])> {
+) -> Option<(Entry, &'a [u8])> {
     let window: &[u8; 80] = text.first_chunk()?;
     let (row, row_end) = rows.at(window, 0)?;
     let (column, length) = columns.at(window, row_end + 1)?;
@@ -114,7 +117,7 @@ struct Found {
 impl Found {
     /// Adds an entry whose indices count from 1.
     #[inline(always)]
-    fn add(&mut self, (row, column, value): (usize, usize, f64), mirror: Option<f64>) {
+    fn add(&mut self, (row, column, value): Entry, mirror: Option<f64>) {
         self.lines += 1;
         self.entries.push(row as u32 - 1, column as u32 - 1, value);
         if let Some(sign) = mirror.filter(|_| row != column) {
@@ -158,7 +161,7 @@ impl Reader<'_> {
     }
 
     #[inline]
-    fn holds(&self, (row, column, _): (usize, usize, f64)) -> bool {
+    fn holds(&self, (row, column, _): Entry) -> bool {
         (1..=self.rows).contains(&row) && (1..=self.columns).contains(&column)
     }
 
@@ -188,7 +191,7 @@ impl Reader<'_> {
     }
 
     #[inline]
-    fn parse_entry(&self) -> Option<(usize, usize, f64)> {
+    fn parse_entry(&self) -> Option<Entry> {
         let mut text = self.lines.line();
         let row = take_integer(&mut text)?;
         let column = match self.banner.is_vector {

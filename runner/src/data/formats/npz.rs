@@ -39,6 +39,7 @@ pub(crate) struct Npz {
 }
 
 impl Npz {
+    #[cfg(fuzzing)]
     pub(crate) fn from_bytes(bytes: &[u8], max_memory: Option<u64>) -> Result<Self> {
         Self::new(&Input::from_bytes(bytes.to_vec(), Budget::new(max_memory))?)
     }

@@ -9,7 +9,6 @@ mod weighting;
 pub(crate) use options::{Missing, Negative, PrepareOptions, Scale, Weighting};
 
 use super::Dataset;
-use super::dataset::pick;
 use super::memory::Budget;
 use crate::Result;
 use steps::Steps;
@@ -69,12 +68,6 @@ impl KeptRows {
             all[row] = value.clone();
         }
         all
-    }
-
-    /// From one value for each input row to one for each solved row.
-    pub(crate) fn gather<T: Clone>(&self, all: &[T]) -> Vec<T> {
-        self.indices()
-            .map_or_else(|| all.to_vec(), |indices| pick(all, indices))
     }
 }
 
