@@ -1,0 +1,97 @@
+//! Each reader over any bytes. What is asserted is in `orthant::fuzzing`.
+
+use std::io::{Cursor, Write};
+
+use orthant::fuzzing;
+use zip::write::SimpleFileOptions;
+
+/// Starts each member of an archive, and the data after an ENVI header.
+const MARK: &[u8] = b"\n@@";
+
+fn split_at_mark(bytes: &[u8]) -> (&[u8], Option<&[u8]>) {
+    match bytes.windows(MARK.len()).position(|window| window == MARK) {
+        Some(at) => (&bytes[..at], Some(&bytes[at + MARK.len()..])),
+        None => (bytes, None),
+    }
+}
+
+/// A zip archive as it is, or one made of sections that each start with a line that names them.
+/// Mutations of those reach the members, which checksums and compression would shield.
+fn zipped(bytes: &[u8]) -> Vec<u8> {
+    if bytes.starts_with(b"PK") {
+        return bytes.to_vec();
+    }
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let stored = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    let mut rest = Some(bytes);
+    while let Some((section, next)) = rest.map(split_at_mark) {
+        let mut parts = section.splitn(2, |&byte| byte == b'\n');
+        let name = String::from_utf8_lossy(parts.next().unwrap_or_default());
+        if name.len() < 100 && archive.start_file(name, stored).is_ok() {
+            archive.write_all(parts.next().unwrap_or_default()).unwrap();
+        }
+        rest = next;
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+/// Reads the bytes behind a format's first ones, so that every input reaches its reader.
+fn read_behind(start: &[u8], bytes: &[u8]) {
+    fuzzing::data(&[start, bytes.strip_prefix(start).unwrap_or(bytes)].concat());
+}
+
+pub fn table(bytes: &[u8]) {
+    fuzzing::data(bytes);
+}
+
+pub fn xlsx(bytes: &[u8]) {
+    fuzzing::data(&zipped(bytes));
+}
+
+pub fn market(bytes: &[u8]) {
+    read_behind(b"%%MatrixMarket ", bytes);
+}
+
+pub fn npy(bytes: &[u8]) {
+    read_behind(b"\x93NUMPY", bytes);
+}
+
+pub fn npz(bytes: &[u8]) {
+    mat(&zipped(bytes));
+}
+
+/// A file of variables, as data and as labels.
+pub fn mat(bytes: &[u8]) {
+    fuzzing::data(bytes);
+    fuzzing::labels(bytes);
+}
+
+pub fn svmlight(bytes: &[u8]) {
+    read_behind(b"1 1:1\n", bytes);
+    fuzzing::labels(bytes);
+}
+
+pub fn qaplib(bytes: &[u8]) {
+    fuzzing::assignment(bytes);
+}
+
+pub fn envi(bytes: &[u8]) {
+    let (header, data) = split_at_mark(bytes);
+    fuzzing::cube(header, data.unwrap_or_default());
+}
+
+pub fn text(bytes: &[u8]) {
+    fuzzing::text(bytes);
+}
+
+pub fn edges(bytes: &[u8]) {
+    fuzzing::graph(bytes);
+}
+
+pub fn labels(bytes: &[u8]) {
+    fuzzing::labels(bytes);
+}
+
+pub fn model(bytes: &[u8]) {
+    orthant::fuzz_model(&zipped(bytes));
+}
