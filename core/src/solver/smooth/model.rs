@@ -19,6 +19,7 @@ pub trait Smooth: Model {
     /// The scratch of the methods below. It lasts from `approximate` to the subproblem's end.
     const SMOOTH_SCRATCH: Layout = Layout::NONE;
 
+    /// σ₀, its growth and the tolerances, where the settings leave them open.
     fn schedule(&self, run: &Run<'_, Self::Float>) -> Schedule<Self::Float>;
 
     /// How many starts to make.
