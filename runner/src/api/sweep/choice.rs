@@ -135,7 +135,10 @@ fn calinski_harabasz(objectives: &Objectives, k: usize, items: usize) -> Option<
 /// The relative gain of the k-th cluster over that of the next.
 fn bend(objectives: &Objectives, k: usize) -> Option<f64> {
     let gain = |k: usize| Some((objectives.get(&(k - 1))? / objectives.get(&k)?).ln());
-    Some(gain(k)? / gain(k + 1)?.max(1e-4))
+    // A poor fit at k + 1 gains too little, and the one after makes up for it.
+    let next = gain(k + 1)?;
+    let next_two = gain(k + 2).map_or(next, |after| (next + after) / 2.0);
+    Some(gain(k)? / next.max(next_two).max(1e-4))
 }
 
 /// How much more the next cluster costs than the k-th did: the counterpart of an eigengap.
@@ -149,4 +152,26 @@ fn prominence(objectives: &Objectives, k: usize) -> Option<f64> {
     let others: Vec<_> = others.filter_map(|&other| gap(objectives, other)).collect();
     let mean = others.iter().map(|gap| gap.abs()).sum::<f64>() / others.len() as f64;
     Some(gap(objectives, k)? / mean)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_poor_fit_makes_no_bend_before_it() {
+        let curve = [0.45, 0.3574, 0.2800, 0.2303, 0.2266, 0.2222, 0.2225, 0.2140];
+        let trial = |k: usize| Trial {
+            k,
+            objective: curve[k - 3],
+            stability: 0.9,
+            overlap: None,
+        };
+        let trials: Vec<_> = (4..=8).map(trial).collect();
+        let objectives = (3..).zip(curve).collect();
+        assert_eq!(
+            Curve::Residual.choose(&trials, &objectives, 1200).0,
+            Some(6)
+        );
+    }
 }

@@ -114,7 +114,8 @@ impl Search {
             .map(|trial| (trial.k, trial.objective))
             .collect();
         // The ends of the range are judged against their neighbours, like any other k.
-        for k in [1, first - 1, last + 1] {
+        let reach = if self.curve == Curve::Sum { 1 } else { 2 };
+        for k in [1, first - 1, last + 1, last + reach] {
             if !objectives.contains_key(&k)
                 && let Some(answer) = fitter.probe(matrix, k)?
             {
