@@ -31,7 +31,7 @@ fn check<T: Real>(draw: &mut Draw) {
 
     // Whatever they are given, these answer or refuse.
     let penalty = Penalty::new().with_powers(powers[0], powers[1], powers[2]);
-    let penalty = penalty.unwrap_or(Penalty::new());
+    let penalty = penalty.unwrap_or_default();
     let _ = (penalty.value(&x, k), penalty.gradient(&x, k, &mut gradient));
     let _ = (
         stationarity(&x, k, &gradient),
