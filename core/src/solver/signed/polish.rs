@@ -19,7 +19,7 @@ pub struct ProjectedPolish {
 
 // Each cluster's slots.
 const QUOTIENT: usize = 0;
-/// ‖r‖² for the part r of Mx − λx that points into the orthant, or 0 once that is small enough.
+/// The size of the part of Mx − λx that points into the orthant, or 0 once that is small enough.
 const RESIDUAL: usize = 1;
 /// The next point is KEEP × x + TAKE × p, for the direction p.
 const KEEP: usize = 2;
@@ -93,7 +93,7 @@ impl<T: Real, M: Spectral<Float = T>> Stage<M> for ProjectedPolish {
             clusters.advance(&mut x, &mut direction, &trial);
         }
         clusters.normalise(&mut x);
-        let floor = T::ROOT_EPSILON * run.ledger.magnitude;
+        let floor = T::EPSILON * run.ledger.magnitude;
         let is_active = clusters.choose_direction(&x, direction.vector, blocks.diagonal, floor);
         self.iterations += 1;
         self.has_ended = !is_active || self.iterations > MAX_ITERATIONS;
@@ -237,18 +237,40 @@ impl<T: Real> Clusters<'_, T> {
             // Mx alone would be no measure of a Laplacian's block, in which it cancels.
             let size = x.image[row].squared() + (T::of(0.01) * entry * diagonal[row]).squared();
             let residual = x.residual(row, slots[QUOTIENT]);
-            [residual.squared(), direction[row] * entry, size]
+            [
+                residual.squared(),
+                size,
+                entry.squared() * diagonal[row].abs(),
+            ]
         });
         for slots in self.active() {
-            let [_, last_residual, .., residual, _, size] = *slots;
-            let has_converged = residual <= T::EPSILON * size.max(floor.squared());
-            slots[KEEP] = residual.over(last_residual).min(T::ONE);
-            slots[RESIDUAL] = if has_converged { T::ZERO } else { residual };
+            let [quotient, .., residual, size, mean_diagonal] = *slots;
+            // The least curvature that the preconditioner assumes.
+            slots[TAKE] = quotient.abs() + T::of(0.01) * mean_diagonal + floor;
+            if residual <= T::EPSILON * size.max(floor.squared()) {
+                slots[RESIDUAL] = T::ZERO;
+            }
+        }
+        // Jacobi's preconditioner, without which one huge diagonal entry would stall all rows.
+        let preconditioned = |row: usize, slots: &[T; SLOTS]| {
+            let curvature = (slots[QUOTIENT] - diagonal[row]).max(T::ZERO) + slots[TAKE];
+            x.residual(row, slots[QUOTIENT]).over(curvature)
+        };
+        self.sum(|row, slots| {
+            let (entry, step) = (x.vector[row], preconditioned(row, slots));
+            let slope = step * x.residual(row, slots[QUOTIENT]);
+            [slope, step * entry, direction[row] * entry]
+        });
+        for slots in self.active() {
+            let [_, last_slope, .., slope, _, _] = *slots;
+            slots[KEEP] = slope.over(last_slope).min(T::ONE);
+            slots[RESIDUAL] = slope;
         }
         self.visit(|row, slots| {
-            let [quotient, _, momentum, .., along_x, _] = *slots;
+            let [_, _, momentum, .., step_along_x, along_x] = *slots;
             let entry = x.vector[row];
-            let next = x.residual(row, quotient) + momentum * (direction[row] - along_x * entry);
+            let step = preconditioned(row, slots) - step_along_x * entry;
+            let next = step + momentum * (direction[row] - along_x * entry);
             let is_free = entry > T::ZERO || next > T::ZERO;
             direction[row] = if is_free { next } else { T::ZERO };
         });
