@@ -57,7 +57,10 @@ impl<T: Real, M: Embeddable<Float = T>> Stage<M> for EmbeddingStart<T> {
             Self::Embed(search, spectrum) => {
                 // The vectors only seed the moves, so they need little accuracy.
                 let accuracy = Accuracy {
-                    tolerance: T::of(1e-3),
+                    tolerance: run
+                        .settings
+                        .effort
+                        .pick(T::of(1e-2), T::of(1e-2), T::of(1e-4)),
                     max_filters: run.settings.effort.pick(8, 16, 32),
                 };
                 run.count_evaluation();

@@ -26,7 +26,7 @@ pub use custom::{Custom, Objective};
 #[doc(hidden)]
 pub use embedding::{Embeddable, eigenvalue_scratch, leading_eigenvalues};
 pub use gradient_check::{Discrepancy, GradientCheck, check_gradient};
-pub use graph::{Cut, FromLabels};
+pub use graph::{Cut, EmbeddingAlone, FromLabels};
 pub use indicators::Indicators;
 pub(crate) use indicators::RotationSearch;
 pub use kl::*;

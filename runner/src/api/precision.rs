@@ -16,9 +16,18 @@ pub(crate) trait Job {
     ) -> Result<Solution>;
 
     fn run_on(&self, session: &mut Session<'_>, matrix: &Matrix) -> Result<Solution> {
+        self.run_in(session.options.precision, session, matrix)
+    }
+
+    fn run_in(
+        &self,
+        precision: Precision,
+        session: &mut Session<'_>,
+        matrix: &Matrix,
+    ) -> Result<Solution> {
         let operand = Operand::new(matrix).scanned(session);
         let view = operand.view()?;
-        if session.options.precision == Precision::F64 {
+        if precision == Precision::F64 {
             return self.run(session, view, 1.0);
         }
         let single = operand.to_single(view.scale(), session)?;

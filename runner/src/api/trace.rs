@@ -76,8 +76,6 @@ pub(super) struct TraceJob<'a> {
     pub(super) form: TraceForm<'a>,
     pub(super) k: usize,
     pub(super) origin: Origin<'a>,
-    /// Multiplies the objective.
-    pub(super) unit: f64,
 }
 
 impl<'a> TraceJob<'a> {
@@ -86,7 +84,6 @@ impl<'a> TraceJob<'a> {
             form,
             k,
             origin: Origin::Options,
-            unit: 1.0,
         }
     }
 }
@@ -98,7 +95,7 @@ impl Job for TraceJob<'_> {
         matrix: orthant_core::Matrix<'_, T>,
         scale: f64,
     ) -> Result<Solution> {
-        session.unit = self.unit / scale;
+        session.unit = 1.0 / scale;
         let narrowed: Vec<T>;
         let model = match self.form {
             TraceForm::Plain => orthant_core::Trace::new(matrix, self.k),

@@ -4,17 +4,18 @@
 //! the weight of the edges that leave, and whatever the regulariser has added to the degrees.
 
 mod moves;
+mod plans;
 mod regrow;
 
-use super::embedding::{Embeddable, EmbeddingStart};
+use super::embedding::Embeddable;
 use crate::geometry::UNASSIGNED;
 use crate::linalg::{Backend, Spectrum, TALL, add_scaled, scale};
 use crate::numbers::{Dimension, Error, Extent, Layout, Matrix, Memory, Real, Shape};
 use crate::numbers::{Sum, add_compensated};
-use crate::solver::refine::{Budget, Movable, Refinement};
-use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
+use crate::solver::refine::{Budget, Movable};
+use crate::solver::{Effort, Model, Run};
 use moves::CutScores;
-use regrow::Regrow;
+pub use plans::{EmbeddingAlone, FromLabels};
 
 /// Divides the nodes of a graph into k clusters with few edges between them.
 ///
@@ -41,11 +42,16 @@ pub struct Cut<'a, T> {
     /// What the normalised cut adds to each degree. The ratio cut has none.
     bonus: Option<T>,
     sizes: Option<&'a [u32]>,
+    margin: T,
 }
 
 impl<'a, T: Real> Cut<'a, T> {
     /// Minimises k − Σ W(S, S) / w(S) over the clusters S, with w = degree + `regularize` × mean
     /// degree. 0 gives the plain normalised cut; 0.5 keeps it from splitting off tiny pieces.
+    ///
+    /// The regulariser does its good through the eigenvectors. The lowest values of the objective
+    /// itself often belong to a few dense knots beside one huge cluster. So with a regulariser,
+    /// only thorough effort searches beyond the local optimum that the eigenvectors lead to.
     pub fn normalized(graph: Matrix<'a, T>, clusters: usize, regularize: T) -> Result<Self, Error> {
         let is_valid = regularize >= T::ZERO && regularize <= T::of(1e6);
         Error::check_setting(is_valid, "the regulariser", "from 0 to a million")?;
@@ -66,6 +72,7 @@ impl<'a, T: Real> Cut<'a, T> {
             clusters,
             bonus: None,
             sizes: None,
+            margin: T::ZERO,
         })
     }
 
@@ -82,6 +89,12 @@ impl<'a, T: Real> Cut<'a, T> {
             sizes: Some(sizes),
             ..self
         })
+    }
+
+    /// Moves a node only where that gains this share of what its edges put at stake.
+    #[doc(hidden)]
+    pub fn with_margin(self, margin: T) -> Self {
+        Self { margin, ..self }
     }
 
     #[inline]
@@ -179,19 +192,6 @@ fn add_up<T: Real>(labels: &[u32], values: &[T], sums: &mut [T], lost: &mut [T])
     for (&label, &value) in labels.iter().zip(values) {
         add_compensated(&mut sums[label as usize], &mut lost[label as usize], value);
     }
-}
-
-impl<T: Real> Method<Cut<'_, T>> for Auto {
-    type Plan = (EmbeddingStart<T>, Skip, Refinement<T, Skip, Regrow>);
-}
-
-/// [`Auto`] for a solve that is given its start, and so needs no room for eigenvectors.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug, Default)]
-pub struct FromLabels;
-
-impl<T: Real> Method<Cut<'_, T>> for FromLabels {
-    type Plan = (Skip, Skip, Refinement<T, Skip, Regrow>);
 }
 
 impl<T: Real> Model for Cut<'_, T> {
@@ -318,10 +318,25 @@ impl<'a, T: Real> Movable for Cut<'a, T> {
         let pass = self.graph.values.len() + 8 * self.graph.rows;
         let affordable =
             |allowance: usize, least, most| (allowance / pass).clamp(least, most) as u32;
+        let is_plain = self.bonus.is_none_or(|bonus| bonus == T::ZERO);
         let (rounds, tries) = effort.pick(
             (1, 0),
-            (1, affordable(8_000_000, 8, 20 + 8 * k)),
-            (8, affordable(80_000_000, 40, 40 + 40 * k)),
+            (
+                1,
+                if is_plain {
+                    affordable(5_000_000, 8, 20 + 8 * k)
+                } else {
+                    0
+                },
+            ),
+            (
+                7,
+                affordable(
+                    50_000_000,
+                    20,
+                    (20 * k).max(20).min(4 * self.graph.rows + 20),
+                ),
+            ),
         );
         Budget { rounds, tries }
     }

@@ -99,7 +99,7 @@ impl<T: Real> Scores<T> for CutScores<'_, T> {
             target,
             weight: T::ONE,
             gain,
-            is_allowed,
+            is_allowed: is_allowed && gain > self.cut.margin * stake,
             regain: T::ZERO,
             stake,
             misfit: T::ONE,

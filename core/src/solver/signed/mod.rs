@@ -19,7 +19,7 @@ pub(crate) fn budget(shape: Shape, work: usize, effort: Effort) -> Budget {
     };
     let k = shape.clusters.min(1000);
     // One cluster cannot be relocated, so new starts are its only search.
-    let starts = if k == 1 { 25 } else { 1 };
+    let starts = if k == 1 { shape.rows.min(25) } else { 1 };
     let (rounds, tries) = match effort {
         Effort::Fast => (1, 0),
         Effort::Normal => (
@@ -27,8 +27,8 @@ pub(crate) fn budget(shape: Shape, work: usize, effort: Effort) -> Budget {
             affordable(200_000_000, 4, 10 + 2 * k),
         ),
         Effort::Thorough => (
-            affordable(40_000_000 * starts, 4, 16 * starts),
-            affordable(2_000_000_000, 20, 20 + 8 * k),
+            affordable(40_000_000 * starts, 4, 10 * starts),
+            affordable(2_000_000_000, 10, 4 + 8 * k),
         ),
     };
     Budget { rounds, tries }

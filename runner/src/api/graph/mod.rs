@@ -3,13 +3,14 @@
 mod coarsen;
 mod components;
 mod cut;
+mod diffuse;
 
 use std::borrow::Cow;
 
 use super::options::common_options;
 use super::trace::{LowRank, TraceForm, TraceJob, check_square};
-use super::{Fit, Job, Method, Operand, Options, Origin, Session, Solution};
-use crate::{Error, Matrix, Result};
+use super::{Fit, Job, Method, Operand, Options, Origin, Session, Solution, Status};
+use crate::{Effort, Error, Matrix, Result};
 pub(super) use components::Pieces;
 
 /// What is minimised over the clusters S of a graph with edge weights W and degrees D.
@@ -214,22 +215,15 @@ impl Goal {
         let warm = TraceJob { origin, ..job }.run_on(session, graph)?;
         // Small graphs have time for the model's own starts too.
         let affordable = match options.settings.effort {
-            crate::Effort::Fast => 0,
-            crate::Effort::Normal => 20_000,
+            Effort::Fast => 0,
+            Effort::Normal => 20_000,
             _ => 1_000_000,
         };
-        if graph.rows() * self.k > affordable || session.is_stopped() {
+        let is_least = matches!(form, TraceForm::Laplacian(None)) && cut.objective == 0.0;
+        if graph.rows() * self.k > affordable || is_least || session.is_stopped() {
             return Ok(warm);
         }
-        let cold = job.run_on(session, graph)?;
-        Ok(match cold.objective < warm.objective {
-            true => cold,
-            false if session.is_stopped() => Solution {
-                status: cold.status,
-                ..warm
-            },
-            false => warm,
-        })
+        Ok(warm.or_later(job.run_on(session, graph)?))
     }
 
     fn warnings(&self, pieces: &Pieces) -> Vec<String> {
@@ -251,5 +245,16 @@ impl Goal {
             ));
         }
         warnings
+    }
+}
+
+impl Solution {
+    /// The better of two answers. The later one's status tells whether the call was stopped.
+    fn or_later(self, later: Self) -> Self {
+        match later.status {
+            _ if later.objective < self.objective => later,
+            status @ (Status::TimeLimit | Status::Interrupted) => Self { status, ..self },
+            _ => self,
+        }
     }
 }
