@@ -6,6 +6,7 @@ mod basics;
 mod export;
 #[cfg(unix)]
 mod faults;
+mod graphs;
 #[cfg(unix)]
 mod habits;
 #[cfg(target_os = "linux")]

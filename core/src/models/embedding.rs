@@ -11,8 +11,10 @@ pub(crate) const BLOCK_SUMMARY: Extent = Extent(Dimension::Columns, Dimension::B
 
 /// A model whose value is a constant less tr(XᵀMX). `memory` is the model's own, prepared.
 pub trait Embeddable: Model {
+    /// The scratch of `times_block`.
     const BLOCK_SCRATCH: Layout;
 
+    /// Bounds on the eigenvalues of M.
     fn spectrum(&self, memory: Memory<'_, Self::Float>) -> Spectrum<Self::Float>;
 
     /// out = MX, for a row-major X with as many columns as the shape's block.

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 use super::options::common_options;
 use super::trace::{LowRank, TraceForm, TraceJob, check_square};
-use super::{Fit, Job, Method, Operand, Options, Origin, Session, Solution, Status};
+use super::{Fit, Job, Method, Operand, Options, Session, Solution, Status};
 use crate::{Effort, Error, Matrix, Result};
 pub(super) use components::Pieces;
 
