@@ -60,3 +60,31 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// The core counts rows and columns from 0, and messages for people count from 1.
+impl From<orthant_core::Error> for Error {
+    fn from(error: orthant_core::Error) -> Self {
+        use orthant_core::Error as Core;
+        let cell = |row: usize, column: usize| format!("row {}, column {}", row + 1, column + 1);
+        match error {
+            Core::NotFinite { row, column } => Self::input(format!(
+                "{} is not a finite number; correct it, or see --missing",
+                cell(row, column)
+            )),
+            Core::Negative { row, column } => Self::input(format!(
+                "{} is negative, and this model needs nonnegative data; see --negative",
+                cell(row, column)
+            )),
+            Core::Asymmetric { row, column } => Self::input(format!(
+                "the matrix is not symmetric: {} differs from its mirror image; --symmetrize averages them",
+                cell(row, column)
+            )),
+            Core::Start { row } => Self::input(format!(
+                "row {} of the start is invalid; labels must be below k, and weights finite and nonnegative",
+                row + 1
+            )),
+            Core::TooLarge => Self::limit(error.to_string()),
+            other => Self::input(other.to_string()),
+        }
+    }
+}

@@ -11,8 +11,8 @@ mod graphs;
 mod habits;
 #[cfg(target_os = "linux")]
 mod limits;
-mod matching;
 mod losses;
+mod matching;
 mod methods;
 mod predict;
 #[path = "../src/public_data.rs"]

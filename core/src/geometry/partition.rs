@@ -83,7 +83,7 @@ impl<'a, T: Real> Partition<'a, T> {
     }
 
     /// Keeps each row's largest entry, as Procedure 1 does, and then calls [`Self::repair`].
-    pub(crate) fn round(&mut self, x: &[T], is_blank: impl Fn(usize) -> bool) {
+    pub(crate) fn round(&mut self, x: &[T], is_blank: &dyn Fn(usize) -> bool) {
         let k = self.sizes.len();
         for (row, entries) in x.chunks_exact(k).enumerate() {
             let (cluster, weight) = largest(entries.iter().copied());
@@ -97,15 +97,20 @@ impl<'a, T: Real> Partition<'a, T> {
                 },
             );
         }
-        self.repair(is_blank, |row, cluster| x[row * k + cluster]);
+        self.repair(is_blank, &|row, cluster| x[row * k + cluster]);
+    }
+
+    /// [`Self::repair`] where no row is known to suit a cluster better than another.
+    pub(crate) fn mend(&mut self, is_blank: &dyn Fn(usize) -> bool) {
+        self.repair(is_blank, &|_, _| T::ZERO);
     }
 
     /// Makes X feasible. Blank rows leave, and each empty cluster takes the row whose `affinity`
     /// for it most exceeds its present weight. At least k rows must not be blank.
     pub(crate) fn repair(
         &mut self,
-        is_blank: impl Fn(usize) -> bool,
-        affinity: impl Fn(usize, usize) -> T,
+        is_blank: &dyn Fn(usize) -> bool,
+        affinity: &dyn Fn(usize, usize) -> T,
     ) {
         let rows = self.labels.len();
         (0..rows)

@@ -95,7 +95,7 @@ impl<T: Real, M: LinearPath<Float = T>> Inner<M> for LinearSteps<T> {
         let has_stalled = last.is_some_and(|last| overlap > T::of(STALLED) * last);
         self.stalls = if has_stalled { self.stalls + 1 } else { 0 };
         if self.stalls >= MAX_STALLS {
-            run.current.round(x, |row| model.is_blank(row));
+            run.current.round(x, &|row| model.is_blank(row));
             run.current.expand(x);
             self.stalls = 0;
         }

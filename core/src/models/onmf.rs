@@ -177,7 +177,7 @@ impl<'a, T: Real> Movable for Onmf<'a, T> {
     #[cfg_attr(target_os = "none", inline(never))]
     fn follow(&self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> bool {
         Blocks::reassign(&self.gram, run, scratch);
-        run.current.repair(|row| self.is_blank(row), |_, _| T::ZERO);
+        run.current.mend(&|row| self.is_blank(row));
         true
     }
 

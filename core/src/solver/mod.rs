@@ -21,8 +21,10 @@ pub use settings::{Effort, InnerTest, Settings};
 #[doc(hidden)]
 pub use smooth::Smooth;
 pub use smooth::{Gradient, Lagrangian, Newton, Paper};
+#[doc(hidden)]
+pub use stage::Plan;
 pub use stage::{Auto, Lean, Method};
-pub(crate) use stage::{Flow, Penalties, Plan, Run, Skip, Stage};
+pub(crate) use stage::{Flow, Penalties, Run, Skip, Stage};
 pub use state::{State, workspace_size};
 pub use storage::{Storage, layout};
 pub use trace::{Iteration, IterationTrace, PathPoint};

@@ -22,10 +22,14 @@ pub struct Lean;
 
 /// A start, a path and a refinement.
 pub trait Plan<M: Model>: Copy + Default {
+    /// Finds a first point.
     type Start: Stage<M>;
+    /// Leads it to the feasible set.
     type Path: Stage<M>;
+    /// Improves it there.
     type Refine: Stage<M>;
 
+    /// The state of each.
     fn stages(&mut self) -> (&mut Self::Start, &mut Self::Path, &mut Self::Refine);
 }
 

@@ -98,7 +98,7 @@ fn relax<T: Real>(
     let is_last = doubling == last_doubling && (passes + 1).is_multiple_of(pace);
     if empty <= 2 + k / 16 || is_last {
         run.current
-            .repair(|_| false, |row, cluster| c.cell(row, cluster));
+            .repair(&|_| false, &|row, cluster| c.cell(row, cluster));
         let value = submit(model, run);
         pass.set_levels_to_scores(run);
         if value <= run.ledger.best + run.noise(value) && pass.is_promising(&c, run.current.labels)
@@ -206,7 +206,7 @@ impl<T: Real> ProvedSearch<T> {
             run.current.set(row, label, T::ONE);
         }
         run.current
-            .repair(|_| false, |row, cluster| c.cell(row, cluster));
+            .repair(&|_| false, &|row, cluster| c.cell(row, cluster));
         let value = submit(model, run);
         if self.is_assignment {
             let (shares, mut dual) = open(run.memory.lend());

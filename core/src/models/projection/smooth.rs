@@ -25,7 +25,7 @@ impl<'a, T: Real> Stage<Projection<'a, T>> for RoundedTarget {
     ) -> Flow {
         let [c] = scratch.floats(&MATRIX);
         model.target.write_rows(run.backend, 0..run.shape.rows, c);
-        run.current.round(c, |_| false);
+        run.current.round(c, &|_| false);
         Flow::Done
     }
 }

@@ -24,10 +24,9 @@ enum Slot {
     /// ‖r‖² for the residual r = Mx − λx, or 0 once the cluster has converged.
     Residual,
     Momentum,
-    /// Three sums, for the step at hand.
+    /// The first two of three sums, for the step at hand.
     First,
     Second,
-    Third,
 }
 
 const SLOTS: usize = 6;

@@ -117,8 +117,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
                     run.current.set(row, UNASSIGNED, T::ZERO);
                 }
             }
-            run.current
-                .repair(|row| model.is_blank(row), |_, _| T::ZERO);
+            run.current.mend(&|row| model.is_blank(row));
         } else {
             run.current.clear();
             let usable = (0..run.shape.rows).filter(|&row| !model.is_blank(row));
@@ -162,8 +161,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
         *self.progress = Progress::new(shape, &self.progress.settings, true);
         let (model, _, mut run, _) = self.open();
         (0..shape.rows).for_each(|row| run.current.set(row, labels[row], weight(row)));
-        run.current
-            .repair(|row| model.is_blank(row), |_, _| T::ZERO);
+        run.current.mend(&|row| model.is_blank(row));
         run.keep_current();
         Ok(())
     }
@@ -184,7 +182,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
         *self.progress = Progress::new(shape, &self.progress.settings, true);
         let keeps_matrix = P::Path::HOLDS_MATRIX && !P::Refine::SEARCHES;
         let (model, _, mut run, mut scratch) = self.open();
-        run.current.round(x, |row| model.is_blank(row));
+        run.current.round(x, &|row| model.is_blank(row));
         run.keep_current();
         if keeps_matrix {
             scratch.floats(&MATRIX)[0].copy_from_slice(x);

@@ -93,10 +93,11 @@ impl<T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'_, M, P> {
         let (model, _, run, scratch) = &mut self.open();
         if holds_matrix {
             run.current
-                .round(scratch.lend().floats(&MATRIX)[0], |row| model.is_blank(row));
+                .round(scratch.lend().floats(&MATRIX)[0], &|row| {
+                    model.is_blank(row)
+                });
         } else {
-            run.current
-                .repair(|row| model.is_blank(row), |_, _| T::ZERO);
+            run.current.mend(&|row| model.is_blank(row));
         }
         let value = model.value(run, scratch.lend());
         run.ledger.entry_value = value;

@@ -169,8 +169,7 @@ impl<'a, T: Real> Incumbent<'a, T> {
 
     /// Refills the clusters that a relocation has left empty.
     pub(crate) fn mend<M: Model<Float = T>>(&self, model: &M, run: &mut Run<'_, T>) {
-        run.current
-            .repair(|row| model.is_blank(row), |_, _| T::ZERO);
+        run.current.mend(&|row| model.is_blank(row));
     }
 
     /// Favours the clusters that lose least, but leaves every one a chance.

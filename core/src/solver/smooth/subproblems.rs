@@ -91,7 +91,7 @@ impl<T: Real, M: Smooth<Float = T>, V: Variant> Inner<M> for Subproblems<T, V> {
             Status::Running => None,
             Status::NonFinite => {
                 // The last finite iterate is probably the best there is.
-                run.current.round(x, |row| model.is_blank(row));
+                run.current.round(x, &|row| model.is_blank(row));
                 let value = model.value(run, scratch);
                 run.offer(value);
                 run.ledger.outcome = Status::NonFinite;
@@ -229,7 +229,7 @@ impl<T: Real, V: Variant> Subproblems<T, V> {
         if index == 0 {
             project(point.x, run.shape.clusters);
             if falls_back && !run.ledger.is_warm {
-                run.current.round(point.x, |row| model.is_blank(row));
+                run.current.round(point.x, &|row| model.is_blank(row));
             }
         }
         landscape.approximate(point.x, feasible.x);
@@ -273,7 +273,7 @@ impl<T: Real, V: Variant> Subproblems<T, V> {
         self.stalls = if has_stalled { self.stalls + 1 } else { 0 };
         self.last_overlap = overlap;
         if self.stalls >= MAX_STALLS {
-            run.current.round(x, |row| model.is_blank(row));
+            run.current.round(x, &|row| model.is_blank(row));
             run.current.expand(x);
             return T::ZERO;
         }

@@ -1,0 +1,151 @@
+//! Steps a solver under the caller's start, observer and time limit.
+
+use std::time::Instant;
+
+use orthant_core::geometry::UNASSIGNED;
+use orthant_core::{Answer, Iteration, Model, PathPoint, Phase, Plan, Real, Solver};
+
+use super::Origin;
+use crate::{Error, Options, Progress, Result, Start, Status};
+
+type Started = std::result::Result<(), orthant_core::Error>;
+
+/// A solver of any model and method, so that the loop around it is compiled once.
+pub(super) trait Steps<T> {
+    fn start_from_labels(&mut self, labels: &[u32], weights: Option<&[T]>) -> Started;
+    fn start_from_matrix(&mut self, x: &[T]) -> Started;
+    fn step(&mut self, should_stop: bool) -> Iteration<T>;
+    fn answer(&self) -> Answer<'_, T>;
+}
+
+impl<T: Real, M: Model<Float = T>, P: Plan<M>> Steps<T> for Solver<'_, M, P> {
+    fn start_from_labels(&mut self, labels: &[u32], weights: Option<&[T]>) -> Started {
+        Solver::start_from_labels(self, labels, weights)
+    }
+
+    fn start_from_matrix(&mut self, x: &[T]) -> Started {
+        Solver::start_from_matrix(self, x)
+    }
+
+    fn step(&mut self, should_stop: bool) -> Iteration<T> {
+        if should_stop {
+            self.stop();
+        }
+        Solver::step(self);
+        self.iteration()
+    }
+
+    fn answer(&self) -> Answer<'_, T> {
+        Solver::answer(self)
+    }
+}
+
+pub(super) struct Watch<'a> {
+    options: &'a Options,
+    began: Instant,
+    pub(super) steps: u64,
+    pub(super) history: Vec<(u64, f64)>,
+    pub(super) stopped: Option<Status>,
+}
+
+impl<'a> Watch<'a> {
+    pub(super) fn new(options: &'a Options) -> Self {
+        Self {
+            options,
+            began: Instant::now(),
+            steps: 0,
+            history: Vec::new(),
+            stopped: None,
+        }
+    }
+
+    /// Steps from `origin` to the end. `unit` multiplies the objective.
+    pub(super) fn drive<'s, T: Real>(
+        &mut self,
+        solver: &'s mut dyn Steps<T>,
+        origin: Origin<'_>,
+        [rows, k]: [usize; 2],
+        unit: f64,
+    ) -> Result<Answer<'s, T>> {
+        match (origin, &self.options.start) {
+            (Origin::Labels(labels, weights), _) => {
+                solver.start_from_labels(labels, weights.map(narrow).as_deref())?
+            }
+            (Origin::Options, Some(Start::Labels(labels))) => {
+                solver.start_from_labels(&core_labels(labels), None)?
+            }
+            (Origin::Options, Some(Start::Matrix(x))) => {
+                solver.start_from_matrix(&start_values(x, rows, k)?)?
+            }
+            (Origin::Options, None) | (Origin::Cold, _) => {}
+        }
+        loop {
+            let now = solver.step(self.stopped.is_some());
+            let path = now.path.map(PathPoint::widened);
+            self.note_step(now.phase, now.objective.to_f64() * unit, path);
+            if now.phase == Phase::Done {
+                return Ok(solver.answer());
+            }
+        }
+    }
+
+    pub(super) fn note_step(&mut self, phase: Phase, objective: f64, path: Option<PathPoint<f64>>) {
+        self.steps += 1;
+        let best = self.history.last().map_or(f64::INFINITY, |&(_, best)| best);
+        if objective < best {
+            self.history.push((self.steps, objective));
+        }
+        if self.stopped.is_some() {
+            return;
+        }
+        let progress = Progress {
+            phase,
+            steps: self.steps,
+            objective: objective.min(best),
+            path,
+        };
+        if self
+            .options
+            .observer
+            .as_ref()
+            .is_some_and(|observer| observer(&progress).is_break())
+        {
+            self.stopped = Some(Status::Interrupted);
+        } else if self
+            .options
+            .time_limit
+            .is_some_and(|limit| self.began.elapsed() >= limit)
+        {
+            self.stopped = Some(Status::TimeLimit);
+        }
+    }
+}
+
+fn narrow<T: Real>(values: &[f64]) -> Vec<T> {
+    values.iter().map(|&value| T::of(value)).collect()
+}
+
+/// A label too large for the core stays out of range, so that the core refuses it.
+fn core_labels(labels: &[Option<usize>]) -> Vec<u32> {
+    let narrow = |label: usize| label.min(UNASSIGNED as usize - 1) as u32;
+    labels
+        .iter()
+        .map(|label| label.map_or(UNASSIGNED, narrow))
+        .collect()
+}
+
+fn start_values<T: Real>(x: &crate::Matrix, rows: usize, k: usize) -> Result<Vec<T>> {
+    if (x.rows(), x.columns()) != (rows, k) {
+        return Err(Error::input(format!(
+            "the start is {} × {}, but X is {rows} × {k}; give a row for each item and a column for each cluster",
+            x.rows(),
+            x.columns()
+        )));
+    }
+    let values = x.to_vec();
+    let unit = values
+        .iter()
+        .fold(0.0, |largest: f64, &value| largest.max(value))
+        .unit_scale();
+    Ok(values.iter().map(|&value| T::of(value * unit)).collect())
+}
