@@ -6,6 +6,9 @@
 //!
 //! The method is the exact penalty approach of Jiang, Meng, Wen and Chen (arXiv:1907.12424), and
 //! numbers in brackets are that paper's equations.
+//!
+//! What this documentation shows keeps working in later releases. Hidden items serve the `orthant`
+//! crate, which depends on one exact version of this one, and may change.
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -20,16 +23,32 @@ mod models;
 mod numbers;
 mod solver;
 
+pub use models::{
+    Assignment, Custom, Cut, Discrepancy, GradientCheck, Indicators, KMeans, Kl, Objective, Onmf,
+    Pca, Projection, Trace, TwoBlock, TwoBlockObjective, Unmixer, check_gradient, likeliest_part,
+    nearest_mean, nearest_part, unmixer_workspace_len, write_log_shares, write_means, write_parts,
+};
+pub use numbers::{Error, Matrix, Real, Workspace, WorkspaceSize};
+pub use solver::{
+    Answer, Auto, Effort, Gradient, InnerTest, Iteration, IterationTrace, Lagrangian, Lean, Method,
+    Model, Newton, Paper, PathPoint, Phase, Settings, Solver, State, Status, Storage,
+    workspace_size,
+};
+
 /// Kernels and threads that a faster machine can supply.
 pub mod backend {
     pub use crate::linalg::{Backend, Form, Portable, Product, RowJob, simd_level};
-    #[doc(hidden)]
-    pub use crate::linalg::{invert_cholesky_factor, multiply};
     pub use crate::numbers::Pattern;
 }
 
-pub use models::*;
+/// For Orthant's own crates. Nothing here is stable.
 #[doc(hidden)]
-pub use numbers::Random;
-pub use numbers::{Error, Matrix, Real, Workspace, WorkspaceSize};
-pub use solver::*;
+pub mod internal {
+    pub use crate::linalg::{invert_cholesky_factor, multiply};
+    pub use crate::models::{
+        Embeddable, EmbeddingAlone, FromLabels, eigenvalue_scratch, leading_eigenvalues,
+        least_total_angle,
+    };
+    pub use crate::numbers::Random;
+    pub use crate::solver::{Plan, Smooth, layout};
+}

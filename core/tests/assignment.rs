@@ -2,9 +2,10 @@
 
 mod support;
 
+use orthant_core::internal::Random;
 use orthant_core::{
-    Assignment, Auto, Effort, Error, Gradient, Lagrangian, Matrix, Method, Newton, Paper, Random,
-    Real, Settings,
+    Assignment, Auto, Effort, Error, Gradient, Lagrangian, Matrix, Method, Newton, Paper, Real,
+    Settings,
 };
 use support::{Solved, compress, keeps_promises, narrow, solve};
 

@@ -2,7 +2,8 @@
 
 mod support;
 
-use orthant_core::{Auto, Cut, Effort, Error, Matrix, Random, Real, Settings, Status};
+use orthant_core::internal::Random;
+use orthant_core::{Auto, Cut, Effort, Error, Matrix, Real, Settings, Status};
 use support::{Solved, compress, keeps_promises, labellings, narrow, solve};
 
 /// The regulariser of a normalised cut, or `None` for the ratio cut.

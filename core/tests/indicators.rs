@@ -3,9 +3,10 @@
 mod support;
 
 use orthant_core::geometry::UNASSIGNED;
+use orthant_core::internal::Random;
 use orthant_core::{
-    Auto, Effort, Error, Gradient, Indicators, Lagrangian, Matrix, Method, Newton, Paper, Random,
-    Real, Settings,
+    Auto, Effort, Error, Gradient, Indicators, Lagrangian, Matrix, Method, Newton, Paper, Real,
+    Settings,
 };
 use support::{Solved, compress, keeps_promises, labellings, narrow, solve};
 

@@ -3,9 +3,10 @@
 mod support;
 
 use orthant_core::geometry::UNASSIGNED;
+use orthant_core::internal::Random;
 use orthant_core::{
-    Auto, Effort, Error, Gradient, Kl, Lagrangian, Matrix, Newton, Paper, Random, Real, Settings,
-    Status, likeliest_part, write_log_shares,
+    Auto, Effort, Error, Gradient, Kl, Lagrangian, Matrix, Newton, Paper, Real, Settings, Status,
+    likeliest_part, write_log_shares,
 };
 use proptest::prelude::*;
 use support::{cases, compress, keeps_promises, labellings, narrow, solve};

@@ -2,8 +2,9 @@
 
 mod support;
 
+use orthant_core::internal::Random;
 use orthant_core::{
-    Auto, Effort, Error, KMeans, Matrix, Random, Real, Settings, Status, nearest_mean, write_means,
+    Auto, Effort, Error, KMeans, Matrix, Real, Settings, Status, nearest_mean, write_means,
 };
 use proptest::prelude::*;
 use support::{Solved, cases, compress, keeps_promises, labellings, narrow, solve};

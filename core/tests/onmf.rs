@@ -3,7 +3,8 @@
 mod support;
 
 use orthant_core::geometry::UNASSIGNED;
-use orthant_core::{Auto, Effort, Error, Matrix, Onmf, Random, Real, Settings, nearest_part};
+use orthant_core::internal::Random;
+use orthant_core::{Auto, Effort, Error, Matrix, Onmf, Real, Settings, nearest_part};
 use proptest::prelude::*;
 use support::{Solved, cases, compress, keeps_promises, labellings, narrow, solve};
 

@@ -2,9 +2,10 @@
 
 mod support;
 
+use orthant_core::internal::Random;
 use orthant_core::{
-    Auto, Effort, Error, Gradient, Lagrangian, Matrix, Newton, Paper, Projection, Random, Real,
-    Settings, Solver, State, Workspace, WorkspaceSize,
+    Auto, Effort, Error, Gradient, Lagrangian, Matrix, Newton, Paper, Projection, Real, Settings,
+    Solver, State, Workspace, WorkspaceSize,
 };
 use support::{Solved, compress, keeps_promises, labellings, narrow, solve};
 

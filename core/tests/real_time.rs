@@ -3,8 +3,9 @@
 mod support;
 
 use orthant_core::geometry::UNASSIGNED;
+use orthant_core::internal::Random;
 use orthant_core::{
-    Auto, Effort, Error, KMeans, Kl, Lean, Matrix, Onmf, Random, Settings, nearest_part, storage,
+    Auto, Effort, Error, KMeans, Kl, Lean, Matrix, Onmf, Settings, nearest_part, storage,
     write_parts,
 };
 use proptest::prelude::*;

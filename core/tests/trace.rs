@@ -3,9 +3,10 @@
 mod support;
 
 use orthant_core::geometry::UNASSIGNED;
+use orthant_core::internal::{Random, eigenvalue_scratch, leading_eigenvalues};
 use orthant_core::{
-    Auto, Effort, Error, Gradient, Lagrangian, Matrix, Newton, Paper, Pca, Random, Real, Settings,
-    Status, Trace, backend::Portable, eigenvalue_scratch, leading_eigenvalues,
+    Auto, Effort, Error, Gradient, Lagrangian, Matrix, Newton, Paper, Pca, Real, Settings, Status,
+    Trace, backend::Portable,
 };
 use support::{Solved, compress, keeps_promises, labellings, narrow, solve};
 

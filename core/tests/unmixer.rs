@@ -3,9 +3,8 @@
 mod support;
 
 use orthant_core::geometry::UNASSIGNED;
-use orthant_core::{
-    Error, Matrix, Random, Real, Unmixer, least_total_angle, unmixer_workspace_len, write_parts,
-};
+use orthant_core::internal::{Random, least_total_angle};
+use orthant_core::{Error, Matrix, Real, Unmixer, unmixer_workspace_len, write_parts};
 use support::{compress, labellings, narrow};
 
 /// Calls `work` on an exact workspace full of NaN, and asserts that it allocates nothing.

@@ -7,8 +7,9 @@ mod openblas;
 use std::hint::black_box;
 use std::time::Instant;
 
+use orthant_core::Real;
 use orthant_core::backend::{Backend, Form, Pattern, Portable, Product};
-use orthant_core::{Random, Real};
+use orthant_core::internal::Random;
 
 type Kernel<T> = fn(Product, &[T], &[T], &mut [T]);
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use orthant_core::Random;
+use orthant_core::internal::Random;
 
 use crate::support::*;
 

@@ -157,7 +157,7 @@ fn every_report_is_whole_and_legible_in_a_browser() {
 #[test]
 fn the_report_of_a_million_rows_is_small() {
     let scratch = Scratch::new();
-    let mut random = orthant_core::Random::new(1);
+    let mut random = orthant_core::internal::Random::new(1);
     // Noise, which gives the scatter plot and the maps the most to draw.
     let cells = Vec::from_iter((0..2_000_000).map(|_| random.uniform::<f64>()));
     scratch.write("cube.npy", npy("1000, 1000, 2", &cells));

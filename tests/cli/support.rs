@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use orthant_core::Random;
+use orthant_core::internal::Random;
 use serde_json::Value;
 
 use crate::public_data::public_data;

@@ -1,6 +1,6 @@
 //! Choosing k from a range.
 
-use orthant_core::Random;
+use orthant_core::internal::Random;
 use serde_json::{Value, json};
 
 use crate::support::{Scratch, assert_holds};

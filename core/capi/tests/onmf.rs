@@ -6,7 +6,8 @@ use orthant_c::double::{problems, solver};
 use orthant_c::{
     Code, orthant_init, orthant_restart, orthant_set_seed, orthant_size, orthant_step,
 };
-use orthant_core::{Auto, Error, Matrix, Onmf, Random, Settings, storage};
+use orthant_core::internal::Random;
+use orthant_core::{Auto, Error, Matrix, Onmf, Settings, storage};
 
 const N: usize = 40;
 const D: usize = 7;

@@ -23,14 +23,13 @@ mod two_block;
 pub use abundances::{Unmixer, least_total_angle, unmixer_workspace_len};
 pub use assignment::Assignment;
 pub use custom::{Custom, Objective};
-#[doc(hidden)]
 pub use embedding::{Embeddable, eigenvalue_scratch, leading_eigenvalues};
 pub use gradient_check::{Discrepancy, GradientCheck, check_gradient};
 pub use graph::{Cut, EmbeddingAlone, FromLabels};
 pub use indicators::Indicators;
 pub(crate) use indicators::RotationSearch;
-pub use kl::*;
-pub use kmeans::*;
+pub use kl::{Kl, likeliest_part, write_log_shares};
+pub use kmeans::{KMeans, nearest_mean, write_means};
 pub use nearest_part::{nearest_part, write_parts};
 pub use onmf::Onmf;
 pub use pca::Pca;

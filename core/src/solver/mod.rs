@@ -18,10 +18,8 @@ pub use answer::{Answer, Phase, Status};
 pub use machine::Solver;
 pub use model::Model;
 pub use settings::{Effort, InnerTest, Settings};
-#[doc(hidden)]
 pub use smooth::Smooth;
 pub use smooth::{Gradient, Lagrangian, Newton, Paper};
-#[doc(hidden)]
 pub use stage::Plan;
 pub use stage::{Auto, Lean, Method};
 pub(crate) use stage::{Flow, Penalties, Run, Skip, Stage};

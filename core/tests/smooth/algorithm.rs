@@ -1,9 +1,10 @@
 //! The parts of Algorithms 2 to 4, each seen at work.
 
 use orthant_core::geometry::Penalty;
+use orthant_core::internal::Random;
 use orthant_core::{
     Auto, Custom, Effort, Gradient, InnerTest, Lagrangian, Matrix, Method, Newton, Paper,
-    PathPoint, Random, Settings, Status,
+    PathPoint, Settings, Status,
 };
 
 use crate::problems::{Quadratic, Record, Setup, draw, record};

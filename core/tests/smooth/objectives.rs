@@ -4,10 +4,10 @@ use std::cell::Cell;
 use std::ops::ControlFlow;
 
 use orthant_core::geometry::Penalty;
+use orthant_core::internal::Random;
 use orthant_core::{
     Auto, Custom, Effort, Error, Gradient, IterationTrace, Lagrangian, Matrix, Newton, Objective,
-    Onmf, Random, Settings, Solver, State, Status, TwoBlock, Workspace, WorkspaceSize,
-    check_gradient,
+    Onmf, Settings, Solver, State, Status, TwoBlock, Workspace, WorkspaceSize, check_gradient,
 };
 
 use crate::problems::{Factors, Quadratic, Setup, draw, record};

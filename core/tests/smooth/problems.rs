@@ -3,9 +3,10 @@
 use std::ops::ControlFlow;
 
 use orthant_core::geometry::{Penalty, UNASSIGNED};
+use orthant_core::internal::Random;
 use orthant_core::{
-    Iteration, Method, Model, Objective, Random, Real, Settings, Solver, State, Status,
-    TwoBlockObjective, Workspace, WorkspaceSize,
+    Iteration, Method, Model, Objective, Real, Settings, Solver, State, Status, TwoBlockObjective,
+    Workspace, WorkspaceSize,
 };
 
 use crate::support::labellings;

@@ -1,8 +1,9 @@
 //! What every model promises, for each method.
 
+use orthant_core::internal::Random;
 use orthant_core::{
-    Auto, Custom, Effort, Gradient, Lagrangian, Matrix, Method, Model, Newton, Onmf, Paper, Random,
-    Real, Settings, Status, TwoBlock, TwoBlockObjective,
+    Auto, Custom, Effort, Gradient, Lagrangian, Matrix, Method, Model, Newton, Onmf, Paper, Real,
+    Settings, Status, TwoBlock, TwoBlockObjective,
 };
 
 use crate::problems::{

@@ -1,7 +1,7 @@
 //! Projection of the planted matrices of Proposition A.1, and of a Gaussian one.
 
 use orthant::{Fit, Matrix, Project, Result};
-use orthant_core::Random;
+use orthant_core::internal::Random;
 
 use crate::table::{ORDER, decimals, heading, row, scientific, side_by_side};
 use crate::{Arguments, timed};

@@ -2,8 +2,8 @@
 
 use orthant_core::{Assignment, Real};
 
+use super::methods::solve_by_method;
 use super::options::common_options;
-use super::trace::solve_by_method;
 use super::{Fit, Operand, Options, Origin, Precision, Session, Solution};
 use crate::{Error, Matrix, Result};
 

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use orthant_core::{Auto, Real};
 
+use super::methods::solve_by_method;
 use super::options::common_options;
 use super::project::check_tall;
-use super::trace::solve_by_method;
 use super::{Fit, Method, Operand, Options, Origin, Precision, Session, Solution};
 use crate::{Matrix, Result};
 

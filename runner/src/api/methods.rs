@@ -1,7 +1,8 @@
 //! The paper's methods, chosen at run time.
 
 use orthant_core::geometry::Penalty;
-use orthant_core::{Gradient, Lagrangian, Newton, Onmf, Paper, Real, Settings, Smooth};
+use orthant_core::internal::Smooth;
+use orthant_core::{Auto, Gradient, Lagrangian, Newton, Onmf, Paper, Real, Settings};
 
 use super::{Method, Operand, Options, Origin, Precision, Session, Solution};
 use crate::{Error, Result};
@@ -40,6 +41,21 @@ pub(super) fn penalty<'a, T: Real>(options: &Options, entries: &'a [T]) -> Resul
         penalty = penalty.with_powers(T::of(p), T::of(q), T::of(epsilon))?;
     }
     Ok(penalty)
+}
+
+/// Solves a model that has both our method and the paper's.
+pub(super) fn solve_by_method<T: Real, M: Smooth<Float = T>>(
+    session: &mut Session<'_>,
+    model: M,
+    origin: Origin<'_>,
+) -> Result<Solution>
+where
+    Auto: orthant_core::Method<M>,
+{
+    match session.options.method {
+        Method::Auto => session.solve(model, Auto, &session.options.settings(), origin),
+        _ => solve_smooth(session, model, origin),
+    }
 }
 
 /// Orthogonal NMF by one of the paper's methods, in the precision of the session's options.

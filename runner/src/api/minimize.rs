@@ -1,9 +1,9 @@
 //! A user's own objective, given as closures.
 
 use orthant_core::geometry::project_oblique;
+use orthant_core::internal::{Random, Smooth};
 use orthant_core::{
-    Auto, Custom, GradientCheck, Objective, Random, Real, Smooth, TwoBlock, TwoBlockObjective,
-    check_gradient,
+    Auto, Custom, GradientCheck, Objective, Real, TwoBlock, TwoBlockObjective, check_gradient,
 };
 
 use super::options::common_options;

@@ -22,7 +22,7 @@ mod trace;
 mod unmix;
 
 pub use assign::Assign;
-pub use cluster::*;
+pub use cluster::{Cluster, Loss};
 pub use fit::{Fit, Status};
 pub use graph::{Graph, GraphObjective};
 pub use indicators::Indicators;

@@ -1,11 +1,11 @@
 //! Nonnegative principal components with disjoint supports.
 
-use std::ops::Deref;
+use orthant_core::Real;
+use orthant_core::internal::{Embeddable, eigenvalue_scratch, leading_eigenvalues};
 
-use orthant_core::{Embeddable, Real, eigenvalue_scratch, leading_eigenvalues};
-
+use super::methods::solve_by_method;
 use super::options::common_options;
-use super::trace::{TraceForm, TraceJob, solve_by_method};
+use super::trace::{TraceForm, TraceJob};
 use super::{Fit, Job, Operand, Options, Origin, Session, Solution};
 use crate::{Error, Matrix, Result};
 
@@ -17,7 +17,7 @@ use crate::{Error, Matrix, Result};
 /// ```
 /// let table = vec![1.0, 5.0, 2.0, 2.0, 3.0, 4.0, 3.0, 3.0, 6.0, 4.0, 5.0, 8.0];
 /// let components = orthant::Pca::new(2).fit(&orthant::Matrix::dense(4, 3, table)?)?;
-/// assert_eq!(components.labels(), [Some(0), Some(1), Some(0)]);
+/// assert_eq!(components.fit().labels(), [Some(0), Some(1), Some(0)]);
 /// assert!(components.explained()[0] > 0.8);
 /// # Ok::<(), orthant::Error>(())
 /// ```
@@ -39,15 +39,12 @@ pub struct Components {
     ordinary_explained: Vec<f64>,
 }
 
-impl Deref for Components {
-    type Target = Fit;
-
-    fn deref(&self) -> &Fit {
+impl Components {
+    /// The grouping of the variables. Its parts are the loadings.
+    pub fn fit(&self) -> &Fit {
         &self.fit
     }
-}
 
-impl Components {
     /// What was subtracted from each column.
     pub fn means(&self) -> &[f64] {
         &self.means

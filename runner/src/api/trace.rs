@@ -1,9 +1,10 @@
 //! The trace problem, for any symmetric matrix.
 
-use orthant_core::{Auto, Real, Smooth};
+use orthant_core::Real;
 
+use super::methods::solve_by_method;
 use super::options::common_options;
-use super::{Fit, Job, Method, Operand, Options, Origin, Session, Solution, solve_smooth};
+use super::{Fit, Job, Operand, Options, Origin, Session, Solution};
 use crate::{Error, Matrix, Result};
 
 /// Minimises tr(XᵀMX) for a symmetric M, dense or sparse, definite or not.
@@ -111,20 +112,5 @@ impl Job for TraceJob<'_> {
             }
         }?;
         solve_by_method(session, model, self.origin)
-    }
-}
-
-/// Solves a model that has both our method and the paper's.
-pub(super) fn solve_by_method<T: Real, M: Smooth<Float = T>>(
-    session: &mut Session<'_>,
-    model: M,
-    origin: Origin<'_>,
-) -> Result<Solution>
-where
-    Auto: orthant_core::Method<M>,
-{
-    match session.options.method {
-        Method::Auto => session.solve(model, Auto, &session.options.settings(), origin),
-        _ => solve_smooth(session, model, origin),
     }
 }

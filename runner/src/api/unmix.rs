@@ -1,7 +1,8 @@
 //! Hyperspectral unmixing: ONMF over pixels, then pure spectra and their abundances.
 
 use orthant_core::geometry::UNASSIGNED;
-use orthant_core::{Unmixer, least_total_angle, unmixer_workspace_len};
+use orthant_core::internal::least_total_angle;
+use orthant_core::{Unmixer, unmixer_workspace_len};
 
 use super::options::common_options;
 use super::{Cluster, Fit, Operand, Options, Session};

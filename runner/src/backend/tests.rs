@@ -1,5 +1,6 @@
+use orthant_core::Real;
 use orthant_core::backend::{Backend as _, Form, Product};
-use orthant_core::{Random, Real};
+use orthant_core::internal::Random;
 
 use super::{Backend, Machine};
 

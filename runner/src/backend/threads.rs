@@ -79,7 +79,6 @@ impl Threads {
             }),
             None => take_blocks(),
         }
-        drop(queue);
         for copy in copies.chunks_exact(sum_count.max(1)) {
             sums.iter_mut()
                 .zip(copy)

@@ -1,6 +1,6 @@
 //! The sample that `demo` clusters: shopping baskets, each drawn from one of six habits.
 
-use orthant_core::Random;
+use orthant_core::internal::Random;
 
 use crate::data::{Dataset, Labels};
 use crate::{Matrix, Result};

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use orthant_core::Random;
+use orthant_core::internal::Random;
 
 use super::*;
 use crate::public_data::public_data;

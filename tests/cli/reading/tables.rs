@@ -1,6 +1,6 @@
 //! Delimited text.
 
-use orthant_core::Random;
+use orthant_core::internal::Random;
 
 use super::*;
 

@@ -12,7 +12,6 @@ impl<T: Real> Method<Cut<'_, T>> for Auto {
 }
 
 /// [`Auto`] for a solve that is given its start, and so needs no room for eigenvectors.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FromLabels;
 
@@ -21,7 +20,6 @@ impl<T: Real> Method<Cut<'_, T>> for FromLabels {
 }
 
 /// The start of [`Auto`] alone, for a coarse graph whose moves would only mislead a finer one.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct EmbeddingAlone;
 

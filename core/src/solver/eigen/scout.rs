@@ -140,7 +140,7 @@ impl<T: Real> Camp<'_, T> {
             products
                 .iter_mut()
                 .zip(&*self.gains)
-                .for_each(|(product, &inverse)| *product *= *product * inverse);
+                .for_each(|(product, &inverse)| *product = product.squared() * inverse);
             self.explained[row] = products
                 .get_mut(x.labels[row] as usize)
                 .map_or(T::ZERO, core::mem::take);

@@ -77,7 +77,8 @@ mod tests {
     use super::*;
     use crate::geometry::Penalty;
     use crate::geometry::oblique::{project, remove_radial_parts};
-    use crate::{Custom, Matrix, Newton, Onmf, Random, Settings, Solver, State, Workspace};
+    use crate::numbers::Random;
+    use crate::{Custom, Matrix, Newton, Onmf, Settings, Solver, State, Workspace};
 
     const K: usize = 3;
     type Cells = [f64; 5 * K];

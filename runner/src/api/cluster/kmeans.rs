@@ -1,7 +1,8 @@
 //! k-means: a search in f32, or on a sample if the data is large, finished in f64.
 
 use orthant_core::geometry::UNASSIGNED;
-use orthant_core::{Auto, Effort, KMeans, Random};
+use orthant_core::internal::Random;
+use orthant_core::{Auto, Effort, KMeans};
 
 use crate::api::{Fit, Method, Operand, Options, Origin, Precision, Session, Solution};
 use crate::{Error, Matrix, Result};

@@ -1,6 +1,6 @@
 //! A smaller graph with the same cuts, made by merging nodes that are strongly tied.
 
-use orthant_core::Random;
+use orthant_core::internal::Random;
 
 use crate::{Matrix, Result};
 

@@ -1,6 +1,7 @@
 //! Normalised and ratio cuts: a search on a coarsened graph, carried back to the given one.
 
-use orthant_core::{Auto, Cut, EmbeddingAlone, FromLabels, Random, Real};
+use orthant_core::internal::{EmbeddingAlone, FromLabels, Random};
+use orthant_core::{Auto, Cut, Real};
 
 use super::coarsen::Level;
 use super::diffuse::SoftLabels;

@@ -3,7 +3,8 @@
 use std::time::Instant;
 
 use orthant_core::geometry::UNASSIGNED;
-use orthant_core::{Answer, Iteration, Model, PathPoint, Phase, Plan, Real, Solver};
+use orthant_core::internal::Plan;
+use orthant_core::{Answer, Iteration, Model, PathPoint, Phase, Real, Solver};
 
 use super::Origin;
 use crate::{Error, Options, Progress, Result, Start, Status};

@@ -2,7 +2,7 @@
 //!
 //! H is the centring matrix and Ã = HA. The factor has as many columns as A's shorter side.
 
-use orthant_core::backend::{invert_cholesky_factor, multiply};
+use orthant_core::internal::{invert_cholesky_factor, multiply};
 
 use crate::api::Session;
 use crate::api::trace::LowRank;

@@ -1,6 +1,6 @@
 //! How far labels survive when part of the data is left out.
 
-use orthant_core::Random;
+use orthant_core::internal::Random;
 
 use super::{HasFit, Layout};
 use crate::{Fit, Matrix, Result, Scores};

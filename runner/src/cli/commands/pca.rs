@@ -34,7 +34,7 @@ pub(super) struct Arguments {
 
 impl HasFit for Components {
     fn fit(&self) -> &Fit {
-        self
+        Components::fit(self)
     }
 }
 
@@ -90,7 +90,7 @@ impl Model for Arguments {
             shares.push(("ordinary PCA", ordinary));
         }
         let columns = Names(solved.data.column_names.as_deref());
-        let matrix = solved.answer.parts().map(Cow::Borrowed);
+        let matrix = solved.answer.fit().parts().map(Cow::Borrowed);
         Ok(Details {
             facts: vec![("explained", sentence)],
             fields: vec![
@@ -106,6 +106,6 @@ impl Model for Arguments {
 
     fn add_files(&self, files: &mut Files, solved: &Solved<Components>) -> io::Result<()> {
         let means = solved.answer.means().to_vec();
-        solved.save(files, SavedKind::Pca { means }, solved.answer.parts())
+        solved.save(files, SavedKind::Pca { means }, solved.answer.fit().parts())
     }
 }

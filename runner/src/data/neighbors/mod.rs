@@ -234,7 +234,7 @@ impl<'a> Neighbors<'a> {
 
 #[cfg(test)]
 mod tests {
-    use orthant_core::Random;
+    use orthant_core::internal::Random;
 
     use super::*;
 

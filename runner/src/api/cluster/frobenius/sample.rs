@@ -1,7 +1,7 @@
 //! A weighted sample of rows, whose objective estimates that of the whole matrix.
 
-use orthant_core::Random;
 use orthant_core::geometry::UNASSIGNED;
+use orthant_core::internal::Random;
 
 use crate::api::{Session, Solution};
 use crate::data::Storage;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use orthant_core::layout::{self, Dimension, Extent, Layout};
+use orthant_core::internal::layout::{self, Dimension, Extent, Layout};
 use orthant_core::{Auto, Custom, KMeans, Lean, Newton, Onmf, Projection, Trace};
 
 type Users = Custom<f32, fn(&[f32], &mut [f32]) -> f32>;

@@ -1,7 +1,7 @@
 //! Orthogonal NMF through the library: published figures, and data large enough to be sampled.
 
 use orthant::{Cluster, Effort, Fit, Matrix, Precision, Scores, Status};
-use orthant_core::Random;
+use orthant_core::internal::Random;
 use orthant_tests::public_data;
 
 /// The file, k, the objective of the authors' code, and the best one known.

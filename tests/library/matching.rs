@@ -1,7 +1,7 @@
 //! Projection, K-indicators and assignment through the library, on public data.
 
 use orthant::{Assign, Indicators, Matrix, Method, Project, Start};
-use orthant_core::Random;
+use orthant_core::internal::Random;
 use orthant_tests::public_data;
 
 #[test]

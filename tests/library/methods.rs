@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use orthant::{Cluster, Effort, Matrix, Method, Minimize, Precision, Scores, Start, Status};
-use orthant_core::Random;
+use orthant_core::internal::Random;
 use orthant_tests::public_data;
 
 const METHODS: [Method; 4] = [

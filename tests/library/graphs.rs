@@ -6,7 +6,7 @@ use orthant::{
     ErrorKind, Fit, Graph, GraphObjective, Matrix, Method, Pca, Precision, Scores, Spectral, Start,
     Status, Trace,
 };
-use orthant_core::Random;
+use orthant_core::internal::Random;
 use orthant_tests::public_data;
 
 const OBJECTIVES: [GraphObjective; 4] = [
@@ -364,21 +364,21 @@ fn components_recover_planted_groups_by_every_route() {
     for data in [tall.to_sparse(), far(tall), wide.to_sparse(), far(wide)] {
         let (found, a) = (Pca::new(3).fit(&data).unwrap(), centred_columns(&data));
         let groups: Vec<usize> = (0..a.len()).map(|at| at % 3).collect();
-        assert_close(nmi(&found, &groups), 100.0, 1e-12);
+        assert_close(nmi(found.fit(), &groups), 100.0, 1e-12);
         let total: f64 = a.iter().map(|variable| dot(variable, variable)).sum();
         for (cluster, &share) in found.explained().iter().enumerate() {
-            let x = column(&found, cluster);
+            let x = column(found.fit(), cluster);
             let score = |sample: usize| a.iter().zip(&x).map(|(a, x)| a[sample] * x).sum::<f64>();
             let variance: f64 = (0..data.rows()).map(|sample| score(sample).powi(2)).sum();
             assert_close(share, variance / total, 1e-9);
         }
         assert_close(
-            found.objective(),
+            found.fit().objective(),
             1.0 - found.explained().iter().sum::<f64>(),
             1e-9,
         );
         assert!(found.explained().is_sorted_by(|a, b| a >= b));
-        assert!(found.ordinary_explained().iter().sum::<f64>() > 1.0 - found.objective());
+        assert!(found.ordinary_explained().iter().sum::<f64>() > 1.0 - found.fit().objective());
     }
 }
 
@@ -392,7 +392,7 @@ fn ordinary_shares_are_the_eigenvalues() {
             let found = Pca::new(2).center(false).fit(&data).unwrap();
             assert_close(found.ordinary_explained()[0], 400.0 / 2870.0, 1e-8);
             assert_close(found.ordinary_explained()[1], 361.0 / 2870.0, 1e-8);
-            assert_close(found.objective(), 1.0 - 761.0 / 2870.0, 1e-12);
+            assert_close(found.fit().objective(), 1.0 - 761.0 / 2870.0, 1e-12);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! k-means and the Kullback-Leibler loss through the library: published figures, and odd data.
 
 use orthant::{Cluster, Effort, Fit, Loss, Matrix, Method, Precision, Scores, Start, Status};
-use orthant_core::Random;
+use orthant_core::internal::Random;
 use orthant_tests::public_data;
 
 /// The set, k, and the lower of scikit-learn's inertia and that of Lloyd's method from the truth.

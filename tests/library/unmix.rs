@@ -1,7 +1,7 @@
 //! Unmixing through the library.
 
 use orthant::{ErrorKind, Matrix, Precision, Unmix};
-use orthant_core::Random;
+use orthant_core::internal::Random;
 use orthant_tests::public_data;
 
 #[test]
