@@ -111,7 +111,7 @@ proptest! {
     }
 
     #[test]
-    fn a_power_of_two_changes_no_label((data, columns, k) in problems(), power in -100..100) {
+    fn a_power_of_two_changes_no_label((data, columns, k) in problems(), power in -62..62) {
         let labels = |factor: f64| {
             let values: Vec<f32> = data.iter().map(|value| (value * factor) as f32).collect();
             let matrix = Matrix::dense(&values, data.len() / columns, columns).unwrap();

@@ -23,10 +23,12 @@ pub(crate) struct Row<'a, T> {
     scale: T,
 }
 
-/// Whether a product can be scaled afterwards, with no risk of overflow or underflow.
+/// Whether a product can be scaled afterwards, with no risk of overflow or underflow. Other
+/// data is scaled entry by entry, which is slower and rounds in another order.
 #[inline]
 fn is_moderate<T: Real>(scale: T) -> bool {
-    T::of(1e-9) < scale && scale < T::of(1e9)
+    let limit = T::of(if size_of::<T>() == 4 { 1e20 } else { 1e250 });
+    T::ONE / limit < scale && scale < limit
 }
 
 impl<'a, T: Real> Row<'a, T> {
@@ -41,12 +43,19 @@ impl<'a, T: Real> Row<'a, T> {
         })
     }
 
+    /// Scales before it squares, so that the data's scale changes no bit.
     pub(crate) fn squared_norm(self) -> T {
-        if is_moderate(self.scale) {
-            return dot(self.values, self.values) * self.scale.squared();
+        const LANES: usize = if cfg!(target_os = "none") { 1 } else { 16 };
+        let square = |value: T| (value * self.scale).squared();
+        let (groups, rest) = self.values.as_chunks::<LANES>();
+        let mut sums = [T::ZERO; LANES];
+        for group in groups {
+            sums.iter_mut()
+                .zip(group)
+                .for_each(|(sum, &value)| *sum += square(value));
         }
-        self.entries()
-            .fold(T::ZERO, |sum, (_, value)| sum + value.squared())
+        let rest = rest.iter().fold(T::ZERO, |sum, &value| sum + square(value));
+        sums.into_iter().fold(rest, |sum, lane| sum + lane)
     }
 
     #[inline]

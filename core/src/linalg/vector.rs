@@ -20,9 +20,22 @@ pub(crate) fn scale<T: Real>(factor: T, target: &mut [T]) {
 }
 
 pub(crate) fn largest_magnitude<T: Real>(values: &[T]) -> T {
-    values
-        .iter()
-        .fold(T::ZERO, |largest, value| value.abs().max(largest))
+    largest_in_lanes(values, T::abs)
+}
+
+/// The largest of 0 and each value's `size`. Independent lanes let the compiler vectorise.
+#[inline]
+pub(crate) fn largest_in_lanes<T: Real>(values: &[T], size: impl Fn(T) -> T) -> T {
+    let larger = |largest: T, &value: &T| size(value).max(largest);
+    if cfg!(target_os = "none") {
+        return values.iter().fold(T::ZERO, larger);
+    }
+    let (groups, rest) = values.as_chunks::<8>();
+    let lanes = groups.iter().fold([T::ZERO; 8], |lanes, group| {
+        core::array::from_fn(|lane| larger(lanes[lane], &group[lane]))
+    });
+    rest.iter()
+        .fold(lanes.into_iter().fold(T::ZERO, T::max), larger)
 }
 
 /// The first index of the largest value, and that value.

@@ -197,6 +197,33 @@ impl<T: Real, C: Target<T>> Scores<T> for LinearScores<'_, T, C> {
         self.target.write_rows(backend, rows, out);
     }
 
+    #[inline]
+    fn is_settled(
+        &self,
+        x: &Partition<'_, T>,
+        row: usize,
+        entries: &[T],
+        margin: T,
+        least_regain: T,
+    ) -> bool {
+        let (own, weight, scores) = (x.labels[row] as usize, x.weights[row], &*self.shares.scores);
+        if weight == T::ZERO {
+            return false;
+        }
+        let (loss, rest) = self.loss(own, weight, entries[own]);
+        // An entry c adds at most c² / 2s to a score s.
+        let bar = T::of(2.0) * loss * (T::ONE - margin) / (T::ONE + margin);
+        let is_rival = |(&entry, &score): (&T, &T)| entry.max(T::ZERO).squared() >= bar * score;
+        let rivals: u32 = entries
+            .iter()
+            .zip(scores)
+            .map(|pair| u32::from(is_rival(pair)))
+            .sum();
+        rest > T::of(0.5)
+            && rivals == u32::from(is_rival((&entries[own], &scores[own])))
+            && gain_from(scores[own] - loss, entries[own]) - loss <= least_regain
+    }
+
     fn propose(&self, x: &Partition<'_, T>, row: usize, entries: &[T]) -> Proposal<T> {
         let (own, weight) = (x.labels[row] as usize, x.weights[row]);
         let (mut target, mut best) = (UNASSIGNED, T::ZERO);

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use orthant_core::Real;
 
 use super::Session;
+use crate::backend::zeros;
 use crate::data::Storage;
 use crate::{Matrix, Result};
 
@@ -98,7 +99,7 @@ impl<'a> Operand<'a, f64> {
         session: &mut Session<'_>,
     ) -> Result<Operand<'_, f32>> {
         session.hold_memory(4 * self.values.len() as u64)?;
-        let mut values = vec![0.0; self.values.len()];
+        let mut values = zeros(self.values.len());
         session.machine.fill_rows(
             values.len(),
             values.len().saturating_mul(32),

@@ -6,6 +6,7 @@ use orthant_core::{Unmixer, unmixer_workspace_len};
 
 use super::options::common_options;
 use super::{Cluster, Fit, Operand, Options, Session};
+use crate::backend::zeros;
 use crate::{Error, Matrix, Result};
 
 /// Splits the pixels of a scene into materials.
@@ -165,7 +166,7 @@ fn shares(
     labels: &[Option<usize>],
 ) -> Result<Matrix> {
     let k = endmembers.rows;
-    let mut shares = vec![0.0; labels.len() * k];
+    let mut shares = zeros(labels.len() * k);
     unmixer.write_abundances(endmembers.values(), &mut shares)?;
     // A pixel can share bands with its cluster, and yet none with any pure spectrum.
     for (row, label) in shares.chunks_exact_mut(k).zip(labels) {

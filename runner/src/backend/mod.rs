@@ -2,6 +2,7 @@
 
 #[cfg(openblas)]
 mod openblas;
+mod pages;
 mod threads;
 
 use std::fmt;
@@ -10,6 +11,7 @@ use orthant_core::Real;
 use orthant_core::backend::{self as core_backend, Portable, Product, RowJob};
 
 use crate::{Error, Result};
+pub(crate) use pages::{prefer_huge_pages, zeros};
 use threads::Threads;
 
 /// Which kernels compute dense products.

@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use super::entries::MAX_DIMENSION;
+use crate::backend::prefer_huge_pages;
 use crate::{Error, Result};
 
 const MEGABYTE: f64 = (1 << 20) as f64;
@@ -91,7 +92,9 @@ pub(super) fn make_room<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
             "the data would need {} of memory, which the system refused; use less data",
             size_text(bytes)
         ))
-    })
+    })?;
+    prefer_huge_pages(list);
+    Ok(())
 }
 
 /// The memory that reading may take. Sizes are floats, so that no claim can overflow.

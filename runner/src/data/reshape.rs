@@ -4,6 +4,7 @@ use std::mem::take;
 
 use super::entries::{MAX_DIMENSION, from_rows};
 use super::{Matrix, Storage};
+use crate::backend::{prefer_huge_pages, zeros};
 use crate::{Error, Result};
 
 /// Whether compressed rows are the better storage: at most a quarter of the cells are nonzero.
@@ -23,7 +24,7 @@ impl Matrix {
     fn transpose_dense(&self, values: &[f64]) -> Self {
         const BAND: usize = 32;
         let (rows, columns) = (self.rows, self.columns);
-        let mut turned = vec![0.0; values.len()];
+        let mut turned = zeros(values.len());
         for (band, cells) in values.chunks(BAND * columns.max(1)).enumerate() {
             for column in 0..columns {
                 let targets = &mut turned[column * rows + band * BAND..];
@@ -132,6 +133,7 @@ impl Matrix {
         check_selection(rows, self.rows, "row")?;
         let (mut offsets, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
         values.reserve_exact(rows.iter().map(|&row| self.row_range(row).len()).sum());
+        prefer_huge_pages(&values);
         for &row in rows {
             let (columns, cells) = self.stored_row(row);
             values.extend_from_slice(cells);

@@ -2,6 +2,7 @@
 
 use fearless_simd::{Simd, SimdFloat};
 
+use super::prefetch::Lookahead;
 use super::tiles::{Tile, accumulate, tiles};
 use crate::linalg::{Form, Product, plain};
 use crate::numbers::Real;
@@ -73,12 +74,18 @@ impl<T: Real> Factors<'_, T> {
         simd: S,
         out: &mut [T],
     ) {
-        let whole = self.size.rows / 4 * 4;
-        for row in (0..whole).step_by(4) {
-            self.broadcast_band::<S, V, TRANSPOSED, 4>(simd, row, out);
-        }
-        for row in whole..self.size.rows {
-            self.broadcast_band::<S, V, TRANSPOSED, 1>(simd, row, out);
+        let Product { rows, columns, .. } = self.size;
+        let tiles = columns.div_ceil(3 * V::LEN);
+        // Only a transposed product uses it: a plain one reads its tall factor once, in order.
+        let mut ahead =
+            Lookahead::after(self.b, rows.div_ceil(4) * tiles * (self.b.len() / columns));
+        for row in (0..rows).step_by(4) {
+            match rows - row {
+                1 => self.broadcast_band::<S, V, TRANSPOSED, 1>(simd, row, &mut ahead, out),
+                2 => self.broadcast_band::<S, V, TRANSPOSED, 2>(simd, row, &mut ahead, out),
+                3 => self.broadcast_band::<S, V, TRANSPOSED, 3>(simd, row, &mut ahead, out),
+                _ => self.broadcast_band::<S, V, TRANSPOSED, 4>(simd, row, &mut ahead, out),
+            }
         }
     }
 
@@ -92,14 +99,15 @@ impl<T: Real> Factors<'_, T> {
         self,
         simd: S,
         row: usize,
+        ahead: &mut Lookahead,
         out: &mut [T],
     ) {
         let out = &mut out[row * self.size.columns..];
-        for tile in tiles(self.size.columns, V::LEN) {
+        for tile in tiles(self.size.columns, V::LEN, 3) {
             match tile.vectors {
-                1 => self.broadcast_tile::<S, V, TRANSPOSED, ROWS, 1>(simd, row, tile, out),
-                2 => self.broadcast_tile::<S, V, TRANSPOSED, ROWS, 2>(simd, row, tile, out),
-                _ => self.broadcast_tile::<S, V, TRANSPOSED, ROWS, 3>(simd, row, tile, out),
+                1 => self.broadcast_tile::<S, V, TRANSPOSED, ROWS, 1>(simd, row, tile, ahead, out),
+                2 => self.broadcast_tile::<S, V, TRANSPOSED, ROWS, 2>(simd, row, tile, ahead, out),
+                _ => self.broadcast_tile::<S, V, TRANSPOSED, ROWS, 3>(simd, row, tile, ahead, out),
             }
         }
     }
@@ -116,6 +124,7 @@ impl<T: Real> Factors<'_, T> {
         simd: S,
         row: usize,
         tile: Tile,
+        ahead: &mut Lookahead,
         out: &mut [T],
     ) {
         let Product {
@@ -130,6 +139,7 @@ impl<T: Real> Factors<'_, T> {
             while let (Some((a_row, a_rest)), Some((b_row, b_rest))) =
                 (a.split_at_checked(rows), b.split_at_checked(columns))
             {
+                ahead.step(simd);
                 let vectors = tile.load(simd, b_row);
                 for (sums, &factor) in sums.iter_mut().zip(&a_row[row..][..ROWS]) {
                     accumulate(simd, sums, factor, &vectors);
@@ -177,12 +187,15 @@ impl<T: Real> Factors<'_, T> {
         mask: V,
         out: &mut [T],
     ) {
-        for column in (0..self.size.columns).step_by(4) {
-            match self.size.columns - column {
-                1 => self.dot_tile::<S, V, ROWS, 1>(simd, [row, column], mask, out),
-                2 => self.dot_tile::<S, V, ROWS, 2>(simd, [row, column], mask, out),
-                3 => self.dot_tile::<S, V, ROWS, 3>(simd, [row, column], mask, out),
-                _ => self.dot_tile::<S, V, ROWS, 4>(simd, [row, column], mask, out),
+        let Product { terms, columns, .. } = self.size;
+        let band = &self.a[row * terms..][..ROWS * terms];
+        let ahead = &mut Lookahead::after(band, columns.div_ceil(4) * (terms / V::LEN));
+        for column in (0..columns).step_by(4) {
+            match columns - column {
+                1 => self.dot_tile::<S, V, ROWS, 1>(simd, [row, column], mask, ahead, out),
+                2 => self.dot_tile::<S, V, ROWS, 2>(simd, [row, column], mask, ahead, out),
+                3 => self.dot_tile::<S, V, ROWS, 3>(simd, [row, column], mask, ahead, out),
+                _ => self.dot_tile::<S, V, ROWS, 4>(simd, [row, column], mask, ahead, out),
             }
         }
     }
@@ -193,19 +206,20 @@ impl<T: Real> Factors<'_, T> {
         simd: S,
         [row, column]: [usize; 2],
         mask: V,
+        ahead: &mut Lookahead,
         out: &mut [T],
     ) {
         let Product { terms, columns, .. } = self.size;
         let a_rows: [&[T]; ROWS] = rows_of(self.a, row, terms);
         let b_rows: [&[T]; COLUMNS] = rows_of(self.b, column, terms);
         let mut sums = [[V::splat(simd, T::ZERO); ROWS]; COLUMNS];
-        let last = terms - V::LEN;
-        let mut at = 0;
-        while at < last {
-            add_products(simd, &mut sums, a_rows, b_rows, at, None);
-            at += V::LEN;
+        let mut end = V::LEN;
+        while end < terms {
+            ahead.step(simd);
+            add_products(simd, &mut sums, a_rows, b_rows, end, None);
+            end += V::LEN;
         }
-        add_products(simd, &mut sums, a_rows, b_rows, last, Some(mask));
+        add_products(simd, &mut sums, a_rows, b_rows, terms, Some(mask));
         for index in 0..ROWS {
             for (cell, sums) in out[(row + index) * columns + column..][..COLUMNS]
                 .iter_mut()
@@ -223,19 +237,19 @@ fn add_products<S: Simd, V: SimdFloat<S>, const ROWS: usize, const COLUMNS: usiz
     sums: &mut [[V; ROWS]; COLUMNS],
     a_rows: [&[V::Element]; ROWS],
     b_rows: [&[V::Element]; COLUMNS],
-    at: usize,
+    end: usize,
     mask: Option<V>,
 ) {
     let mut a_vectors = sums[0];
     for (vector, a_row) in a_vectors.iter_mut().zip(a_rows) {
-        let loaded = V::from_slice(simd, &a_row[at..][..V::LEN]);
+        let loaded = V::from_slice(simd, &a_row[end - V::LEN..end]);
         *vector = match mask {
             Some(mask) => loaded * mask,
             None => loaded,
         };
     }
     for (sums, b_row) in sums.iter_mut().zip(b_rows) {
-        let b_vector = V::from_slice(simd, &b_row[at..][..V::LEN]);
+        let b_vector = V::from_slice(simd, &b_row[end - V::LEN..end]);
         for (sum, a_vector) in sums.iter_mut().zip(a_vectors) {
             *sum = a_vector.mul_add(b_vector, *sum);
         }

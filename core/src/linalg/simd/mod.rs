@@ -1,6 +1,7 @@
 //! Chooses the instruction set at run time, and the vector width by the length of a row.
 
 mod dense;
+mod prefetch;
 mod sparse;
 mod tiles;
 

@@ -14,7 +14,7 @@ pub(super) fn product<S: Simd, V: SimdFloat<S, Element: Real>, const TRANSPOSED:
     width: usize,
     out: &mut [V::Element],
 ) {
-    for tile in tiles(width, V::LEN) {
+    for tile in tiles(width, V::LEN, 6) {
         let strip = Strip {
             pattern,
             a,
@@ -22,13 +22,13 @@ pub(super) fn product<S: Simd, V: SimdFloat<S, Element: Real>, const TRANSPOSED:
             width,
             tile,
         };
-        match (TRANSPOSED, tile.vectors) {
-            (false, 1) => strip.gather::<S, V, 1>(simd, out),
-            (false, 2) => strip.gather::<S, V, 2>(simd, out),
-            (false, _) => strip.gather::<S, V, 3>(simd, out),
-            (true, 1) => strip.scatter::<S, V, 1>(simd, out),
-            (true, 2) => strip.scatter::<S, V, 2>(simd, out),
-            (true, _) => strip.scatter::<S, V, 3>(simd, out),
+        match tile.vectors {
+            1 => strip.run::<S, V, TRANSPOSED, 1>(simd, out),
+            2 => strip.run::<S, V, TRANSPOSED, 2>(simd, out),
+            3 => strip.run::<S, V, TRANSPOSED, 3>(simd, out),
+            4 => strip.run::<S, V, TRANSPOSED, 4>(simd, out),
+            5 => strip.run::<S, V, TRANSPOSED, 5>(simd, out),
+            _ => strip.run::<S, V, TRANSPOSED, 6>(simd, out),
         }
     }
 }
@@ -43,6 +43,19 @@ struct Strip<'a, T> {
 }
 
 impl<T: Real> Strip<'_, T> {
+    #[inline(always)]
+    fn run<S: Simd, V: SimdFloat<S, Element = T>, const TRANSPOSED: bool, const COUNT: usize>(
+        self,
+        simd: S,
+        out: &mut [T],
+    ) {
+        if TRANSPOSED {
+            self.scatter::<S, V, COUNT>(simd, out);
+        } else {
+            self.gather::<S, V, COUNT>(simd, out);
+        }
+    }
+
     #[inline(always)]
     fn gather<S: Simd, V: SimdFloat<S, Element = T>, const COUNT: usize>(
         self,

@@ -6,7 +6,7 @@
 
 use fearless_simd::{Simd, SimdFloat};
 
-/// Up to three neighbouring vectors of a row.
+/// A few neighbouring vectors of a row.
 #[derive(Clone, Copy)]
 pub(super) struct Tile {
     start: usize,
@@ -14,15 +14,15 @@ pub(super) struct Tile {
     pub(super) vectors: usize,
 }
 
-/// The tiles of a row of `length` entries, which is at least `lanes`.
+/// The tiles of a row of `length` entries, which is at least `lanes`, with `most` vectors or fewer each.
 #[inline(always)]
-pub(super) fn tiles(length: usize, lanes: usize) -> impl Iterator<Item = Tile> {
+pub(super) fn tiles(length: usize, lanes: usize, most: usize) -> impl Iterator<Item = Tile> {
     let mut start = 0;
     core::iter::from_fn(move || {
         let vectors = match (length - start).div_ceil(lanes) {
             0 => return None,
-            4 => 2,
-            left => left.min(3),
+            left if left == most + 1 => most - 1,
+            left => left.min(most),
         };
         let end = length.min(start + vectors * lanes);
         Some(Tile {

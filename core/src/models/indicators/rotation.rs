@@ -1,7 +1,7 @@
 //! Labels from an embedding U: the rotation that column-pivoted QR gives, improved by alternation.
 //! Any model can use this on an n × k block of its own.
 
-use crate::linalg::{PartLayout, add_scaled, dot, largest, polar_factor, scale};
+use crate::linalg::{PartLayout, add_scaled, dot, largest, largest_in_lanes, polar_factor, scale};
 use crate::numbers::{Dimension, Extent, Layout, Matrix, Memory, Random, Real};
 use crate::solver::{Flow, Run};
 
@@ -205,7 +205,7 @@ fn sum_shared_rows<T: Real>(
 
 /// Turns a row of UY into a row of X, and adds its squares to `lengths`.
 fn share_out<T: Real>(entries: &mut [T], sharpness: u32, cutoff: T, lengths: &mut [T]) {
-    let top = largest(entries.iter().copied()).1.max(T::MIN_POSITIVE);
+    let top = largest_in_lanes(entries, |entry| entry).max(T::MIN_POSITIVE);
     for (entry, length) in entries.iter_mut().zip(lengths) {
         if *entry > top * cutoff {
             *entry *= (0..sharpness).fold(*entry / top, |ratio, _| ratio.squared());

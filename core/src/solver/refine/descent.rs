@@ -165,28 +165,50 @@ impl<'a, T: Real> Descent<'a, T> {
         );
     }
 
-    /// Shows every row's proposal to `inspect`, and changes nothing.
+    /// Shows `inspect` each row's best move: its target, and its weight, gain and misfit.
     pub(super) fn survey<M: Movable<Float = T>>(
         &mut self,
         model: &M,
         run: &mut Run<'_, T>,
-        mut inspect: impl FnMut(usize, &Proposal<T>),
+        mut inspect: impl FnMut(usize, u32, [T; 3]),
     ) {
         let (k, backend) = (run.shape.clusters, run.backend);
         let (scores, x) = (model.scores(run.memory.lend()), &run.current);
+        let best_move = |row: usize, products: &[T]| {
+            let found = scores.propose(x, row, products);
+            [
+                T::count((found.target as usize).min(k)),
+                found.weight,
+                found.gain,
+                found.misfit,
+            ]
+        };
+        // Where a move fits in place of its row's products, the backend's threads find it too.
+        let fits = (4..1 << 24).contains(&k);
         for chunk in chunks(run.shape.rows, run.shape.chunk()) {
             let products = &mut self.products[..chunk.len() * k];
             let work = (scores.work() / run.shape.rows).saturating_mul(chunk.len());
             backend.over_rows(chunk.len(), work, products, &mut [], &|rows, out, _| {
-                scores.products(
-                    backend,
-                    x,
-                    chunk.start + rows.start..chunk.start + rows.end,
-                    out,
-                );
+                let rows = chunk.start + rows.start..chunk.start + rows.end;
+                scores.products(backend, x, rows.clone(), out);
+                for (row, products) in rows.zip(out.chunks_exact_mut(k)).filter(|_| fits) {
+                    let found = best_move(row, products);
+                    products[..4].copy_from_slice(&found);
+                }
             });
             for (row, products) in chunk.zip(products.chunks_exact(k)) {
-                inspect(row, &scores.propose(x, row, products));
+                let found = products.first_chunk().filter(|_| fits).copied();
+                let [target, rest @ ..] = found.unwrap_or_else(|| best_move(row, products));
+                let target = target.to_index();
+                inspect(
+                    row,
+                    if target < k {
+                        target as u32
+                    } else {
+                        UNASSIGNED
+                    },
+                    rest,
+                );
             }
         }
     }

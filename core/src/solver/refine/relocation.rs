@@ -120,13 +120,12 @@ impl<'a, T: Real> Incumbent<'a, T> {
         self.weights.copy_from_slice(run.current.weights);
         self.losses.fill(T::ZERO);
         let mut total = Sum::default();
-        descent.survey(model, run, |row, proposal| {
-            (self.second_labels[row], self.second_weights[row]) =
-                (proposal.target, proposal.weight);
-            total.add(proposal.misfit);
+        descent.survey(model, run, |row, target, [weight, gain, misfit]| {
+            (self.second_labels[row], self.second_weights[row]) = (target, weight);
+            total.add(misfit);
             self.running_misfits[row] = total.value();
             if let Some(loss) = self.losses.get_mut(self.labels[row] as usize) {
-                *loss -= proposal.gain.min(T::ZERO);
+                *loss -= gain.min(T::ZERO);
             }
         });
     }

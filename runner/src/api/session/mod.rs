@@ -11,7 +11,7 @@ use watch::Watch;
 
 use super::methods::{penalty, penalty_entries};
 use super::{Fit, Options};
-use crate::backend::Machine;
+use crate::backend::{Machine, zeros};
 use crate::data::{available_memory, format_bytes};
 use crate::{Error, Result};
 
@@ -100,7 +100,7 @@ impl<'a> Session<'a> {
     ) -> Result<Solution> {
         let (size, shape) = (WorkspaceSize::of(&model, &method), model.shape());
         self.check_memory(size.bytes::<T>() as u64)?;
-        let (mut floats, mut indices) = (vec![T::ZERO; size.floats], vec![0; size.indices]);
+        let (mut floats, mut indices) = (zeros(size.floats), zeros(size.indices));
         let (mut state, workspace) = (State::new(), Workspace::new(&mut floats, &mut indices));
         let v = penalty_entries(self.options);
         let mut solver = Solver::new(model, method, settings, &mut state, workspace)?

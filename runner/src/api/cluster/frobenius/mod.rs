@@ -5,6 +5,7 @@ mod sample;
 use orthant_core::{Auto, Effort, Onmf, Settings};
 
 use crate::api::{Fit, Method, Operand, Options, Origin, Precision, Session, Solution, solve_onmf};
+use crate::backend::zeros;
 use crate::{Matrix, Result};
 use sample::Sample;
 
@@ -17,7 +18,7 @@ pub(crate) fn fit(data: &Matrix, k: usize, options: &Options) -> Result<Fit> {
     let model = Onmf::new(operand.view()?, k)?;
     session.hold_memory((k as u64).saturating_mul(8 * data.columns as u64))?;
     let solution = solve_operand(&mut session, data, operand.clone(), k)?;
-    let (mut parts, mut residuals) = (vec![0.0; k * data.columns], vec![0.0; data.rows]);
+    let (mut parts, mut residuals) = (zeros(k * data.columns), zeros(data.rows));
     model.describe(
         &session.machine,
         (&solution.labels, &solution.weights),

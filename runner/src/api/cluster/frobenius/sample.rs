@@ -4,6 +4,7 @@ use orthant_core::geometry::UNASSIGNED;
 use orthant_core::internal::Random;
 
 use crate::api::{Session, Solution};
+use crate::backend::zeros;
 use crate::data::Storage;
 use crate::{Matrix, Result};
 
@@ -62,7 +63,7 @@ impl Sample {
 
     /// The sample's answer as a start for all rows. Those that were not drawn have no label.
     pub(super) fn spread(&self, answer: &Solution, rows: usize) -> (Vec<u32>, Vec<f64>) {
-        let (mut labels, mut weights) = (vec![UNASSIGNED; rows], vec![0.0; rows]);
+        let (mut labels, mut weights) = (vec![UNASSIGNED; rows], zeros(rows));
         for (at, &row) in self.rows.iter().enumerate() {
             (labels[row], weights[row]) = (
                 answer.labels[at],
@@ -74,7 +75,7 @@ impl Sample {
 }
 
 fn squared_norms(session: &Session<'_>, data: &Matrix, scale: f64) -> Vec<f64> {
-    let mut norms = vec![0.0; data.rows];
+    let mut norms = zeros(data.rows);
     session.machine.fill_rows(
         data.rows,
         data.values().len().saturating_mul(8),
