@@ -6,7 +6,7 @@ use fearless_simd::Simd;
 fearless_simd::kernel!(
     #[inline(always)]
     fn hint(_sse2: Sse2, address: *const i8) {
-        core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T0 }>(address);
+        core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T1 }>(address);
     }
 );
 
