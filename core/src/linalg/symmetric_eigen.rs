@@ -43,6 +43,19 @@ pub(crate) fn symmetric_eigen<T: Real>(
     scale(T::ONE / unit, values);
 }
 
+/// The top eigenvector of [[first, coupling], [coupling, second]], not normalised, and half the gap
+/// between the eigenvalues. It comes from the row that does not cancel.
+#[inline]
+pub(crate) fn top_of_two<T: Real>(first: T, second: T, coupling: T) -> (T, T, T) {
+    let half_gap = (first - second) * T::of(0.5);
+    let radius = (half_gap.squared() + coupling.squared()).sqrt();
+    if half_gap >= T::ZERO {
+        (half_gap + radius, coupling, radius)
+    } else {
+        (coupling, radius - half_gap, radius)
+    }
+}
+
 /// Leaves each reflection's unit vector to the right of the diagonal.
 fn tridiagonalise<T: Real>(matrix: &mut [T], diagonal: &mut [T], couplings: &mut [T]) {
     let order = diagonal.len();

@@ -5,6 +5,7 @@
 //! because taking absolute values afterwards cannot lower a quotient.
 
 use super::{Affinity, Blocks, Spectral};
+use crate::linalg::top_of_two;
 use crate::numbers::{Dimension, Extent, Layout, Memory, Real};
 use crate::solver::{Flow, Run, Stage};
 
@@ -173,14 +174,8 @@ impl<T: Real> Vectors<'_, T> {
             let [quotient, _, _, squared_length, slope, curvature] = *slots;
             let inverse_length = T::ONE.over(squared_length.sqrt());
             let coupling = slope * inverse_length;
-            let half_gap = (quotient - curvature.over(squared_length)) * T::of(0.5);
-            let radius = (half_gap.squared() + coupling.squared()).sqrt();
-            // The top eigenvector of the 2 × 2 problem, from the row that does not cancel.
-            let (keep, take) = if half_gap >= T::ZERO {
-                (half_gap + radius, coupling)
-            } else {
-                (coupling, radius - half_gap)
-            };
+            let other = curvature.over(squared_length);
+            let (keep, take, _) = top_of_two(quotient, other, coupling);
             let length = (keep.squared() + take.squared()).sqrt();
             let (keep, take) = if length > T::ZERO {
                 (keep / length, take / length)

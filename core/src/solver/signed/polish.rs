@@ -4,6 +4,7 @@
 //! nonnegative orthant is clipped if that gains, and else cut short at the boundary. Rows may end
 //! with weight 0.
 
+use crate::linalg::top_of_two;
 use crate::numbers::{Dimension, Extent, Layout, Memory, Real};
 use crate::solver::eigen::{Affinity, Blocks, Spectral};
 use crate::solver::{Flow, Run, Stage};
@@ -168,14 +169,8 @@ impl<T: Real> Clusters<'_, T> {
             let [quotient, .., squared_length, slope, curvature] = *slots;
             let inverse_length = T::ONE.over(squared_length.sqrt());
             let coupling = slope * inverse_length;
-            let half_gap = (quotient - curvature.over(squared_length)) * T::of(0.5);
-            let radius = (half_gap.squared() + coupling.squared()).sqrt();
-            // The top eigenvector of the 2 × 2 problem, from the row that does not cancel.
-            let (keep, take) = if half_gap >= T::ZERO {
-                (half_gap + radius, coupling)
-            } else {
-                (coupling, radius - half_gap)
-            };
+            let other = curvature.over(squared_length);
+            let (keep, take, radius) = top_of_two(quotient, other, coupling);
             (slots[KEEP], slots[TAKE]) = if coupling > T::ZERO && radius > T::ZERO {
                 (keep / radius, take / radius * inverse_length)
             } else {

@@ -77,8 +77,10 @@ mod tests {
     use super::*;
     use crate::geometry::Penalty;
     use crate::geometry::oblique::{project, remove_radial_parts};
+    use crate::models::{Custom, Onmf};
     use crate::numbers::Random;
-    use crate::{Custom, Matrix, Newton, Onmf, Settings, Solver, State, Workspace};
+    use crate::numbers::{Matrix, Workspace};
+    use crate::solver::{Newton, Settings, Solver, State};
 
     const K: usize = 3;
     type Cells = [f64; 5 * K];
