@@ -53,12 +53,7 @@ impl Assign {
             }
         };
         solution.objective = cost(flows, distances, &solution.labels);
-        if !solution.objective.is_finite() {
-            return Err(Error::input(
-                "the cost overflows; divide a matrix by a constant, which does not change the assignment",
-            ));
-        }
-        Ok(session.finish(solution, n))
+        session.finish(solution, n)
     }
 }
 

@@ -47,7 +47,7 @@ impl Indicators {
         Model::new(Operand::new(embedding).scanned(&session).view()?)?;
         let (basis, departure) = orthonormal_basis(&mut session, embedding)?;
         let solution = solve(&mut session, &basis)?;
-        let mut fit = session.finish(solution, k);
+        let mut fit = session.finish(solution, k)?;
         if departure > ROUNDED {
             let warning =
                 "the columns are not orthonormal, so an orthonormal basis of them was used";
@@ -82,7 +82,6 @@ fn orthonormal_basis<'a>(
     let (values, mut between) = (basis.to_mut().values_mut(), vec![0.0; n * k]);
     balance_columns(values, k);
     Model::orthonormalise(&session.machine, values, k, [&mut square, &mut between])?;
-    Model::orthonormalise(&session.machine, &between, k, [&mut square, values])?;
     Ok((basis, departure))
 }
 

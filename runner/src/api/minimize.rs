@@ -88,7 +88,7 @@ impl Minimize {
             Precision::F32 => self.solve_two_block::<f32>(&mut session, closures, y),
             Precision::F64 => self.solve_two_block::<f64>(&mut session, closures, y),
         }?;
-        Ok(session.finish(solution, self.k))
+        session.finish(solution, self.k)
     }
 
     /// Compares the gradient with differences of values at a random point, which the seed fixes.
@@ -134,7 +134,7 @@ impl Minimize {
             Precision::F32 => solve(&mut session, Custom::<f32, _>::new(closures, rows, k)?),
             Precision::F64 => solve(&mut session, Custom::<f64, _>::new(closures, rows, k)?),
         }?;
-        Ok(session.finish(solution, k))
+        session.finish(solution, k)
     }
 
     fn solve_two_block<T: Real>(

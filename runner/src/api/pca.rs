@@ -116,7 +116,7 @@ impl Pca {
         if self.options.start.is_none() {
             put_largest_first(&mut solution.labels, &mut explained);
         }
-        let mut fit = session.finish(solution, k);
+        let mut fit = session.finish(solution, k)?;
         let mut loadings = vec![0.0; k * variables];
         for (variable, (label, &weight)) in fit.labels.iter().zip(&fit.weights).enumerate() {
             label.inspect(|label| loadings[label * variables + variable] = weight);

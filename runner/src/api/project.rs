@@ -51,15 +51,10 @@ impl Project {
             }
             false => solve(&mut session, view)?,
         };
-        if !solution.objective.is_finite() {
-            return Err(Error::input(
-                "the squared distance overflows; divide the matrix by a constant, which does not change X",
-            ));
-        }
         if is_single || solution.objective < CANCELLED * k as f64 {
             solution.objective = squared_distance(matrix, &solution);
         }
-        let mut fit = session.finish(solution, k);
+        let mut fit = session.finish(solution, k)?;
         fit.bound = fit.bound.map(|bound| bound.min(fit.objective));
         Ok(fit)
     }

@@ -41,7 +41,7 @@ impl Trace {
         // Checked in f64, where a small asymmetry still shows.
         orthant_core::Trace::new(Operand::new(matrix).view()?, self.k)?;
         let solution = TraceJob::new(TraceForm::Plain, self.k).run_on(&mut session, matrix)?;
-        Ok(session.finish(solution, self.k))
+        session.finish(solution, self.k)
     }
 }
 

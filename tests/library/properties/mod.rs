@@ -141,3 +141,68 @@ fn single_precision_agrees_with_double() {
         );
     }
 }
+
+#[test]
+fn an_objective_that_overflows_is_an_error() {
+    for model in MODELS {
+        let k = if model == Model::Assign { 8 } else { 3 };
+        for factor in [1e-310, 1e30, 1e200, 1e308] {
+            let input = model.input(8, k, 1).map(|_, _, cell| factor * cell);
+            match model.fit(&input.matrix(), k, Options::new()) {
+                Ok(fit) => assert!(fit.objective().is_finite() && fit.feasibility() < 1e-12),
+                Err(error) => assert!(factor >= 1e200, "{model:?} at {factor:e}: {error}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn one_giant_row_solves() {
+    for model in MODELS {
+        let k = if model == Model::Assign { 12 } else { 3 };
+        let is_symmetric = matches!(model, Model::Trace | Model::Graph(_));
+        let grow = |i, j, cell| {
+            if i == 0 || (is_symmetric && j == 0) {
+                1e8 * cell
+            } else {
+                cell
+            }
+        };
+        let input = model.input(12, k, 1).map(grow).matrix();
+        for precision in [Precision::F32, Precision::F64] {
+            let fit = model.fit(&input, k, Options::new().precision(precision));
+            let fit = fit.unwrap_or_else(|error| panic!("{model:?}: {error}"));
+            assert!(
+                fit.feasibility() < 1e-5 && !fit.sizes().contains(&0),
+                "{model:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn four_rows_in_four_clusters_take_the_best_of_the_24_permutations() {
+    let codes = (0..256).map(|code: usize| [0, 2, 4, 6].map(|shift| code >> shift & 3));
+    let permutations: Vec<_> = codes
+        .filter(|p| (0..4).all(|label| p.contains(&label)))
+        .collect();
+    assert_eq!(permutations.len(), 24);
+    for (model, seed) in MODELS
+        .into_iter()
+        .flat_map(|model| [(model, 1), (model, 2)])
+    {
+        let input = model.input(4, 4, seed);
+        let objective = |p: &[usize; 4]| {
+            model.objective(&input, &Plain::new(4, 4, |i, j| f64::from(p[i] == j)))
+        };
+        let best = permutations
+            .iter()
+            .map(objective)
+            .fold(f64::INFINITY, f64::min);
+        let found = model
+            .fit(&input.matrix(), 4, Options::new())
+            .unwrap()
+            .objective();
+        assert!((found - best).abs() < 1e-9, "{model:?}: {found}, {best}");
+    }
+}

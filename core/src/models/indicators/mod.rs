@@ -73,20 +73,31 @@ impl<'a, T: Real> Indicators<'a, T> {
         largest_magnitude(square)
     }
 
-    /// Writes a basis of the `k` columns of `a`, whose entries are of moderate size. It is
-    /// orthonormal after a second call. `square` is k × k scratch.
+    /// Replaces the `k` columns of `a`, whose entries are of moderate size, by an orthonormal basis.
+    /// `square` is k × k scratch, and `spare` as large as `a`.
     #[doc(hidden)]
     pub fn orthonormalise(
         backend: &dyn Backend<T>,
-        a: &[T],
+        a: &mut [T],
         k: usize,
-        [square, out]: [&mut [T]; 2],
+        [square, spare]: [&mut [T]; 2],
     ) -> Result<(), Error> {
-        let weakest = orthonormalise(backend, a, k, square, out);
-        match weakest > T::of(400.0) * T::count(k) * T::EPSILON {
-            true => Ok(()),
-            false => Err(Error::RankDeficient),
+        let first = orthonormalise(backend, a, k, square, spare);
+        if first > T::ROOT_EPSILON {
+            orthonormalise(backend, spare, k, square, a);
+            return Ok(());
         }
+        // A Gram matrix squares the condition, so it cannot tell a faint direction from none. In
+        // the first basis, though, only rounding error is left of a dependent column.
+        let energy =
+            |column: usize| Sum::of(spare.chunks_exact(k).map(|row| row[column].squared()));
+        let faintest = (0..k).map(energy).fold(T::ONE, T::min);
+        if faintest * orthonormalise(backend, spare, k, square, a) < T::of(0.01) * T::ROOT_EPSILON {
+            return Err(Error::RankDeficient);
+        }
+        orthonormalise(backend, a, k, square, spare);
+        orthonormalise(backend, spare, k, square, a);
+        Ok(())
     }
 
     /// Entry (row, cluster) of UY.

@@ -40,7 +40,7 @@ pub(super) fn fit(data: &Matrix, k: usize, options: &Options) -> Result<Fit> {
         parts: Some(Matrix::dense(k, data.columns, means)?),
         residuals: Some(residuals),
         warnings: overflow.into_iter().collect(),
-        ..session.finish(solution, k)
+        ..session.finish(solution, k)?
     })
 }
 

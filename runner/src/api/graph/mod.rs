@@ -85,7 +85,7 @@ impl Graph {
         let graph = edges_alone(adjacency, &mut session)?;
         let pieces = Pieces::of(&graph);
         let solution = self.goal.solve(&mut session, &graph, &pieces, None)?;
-        let mut fit = session.finish(solution, self.goal.k);
+        let mut fit = session.finish(solution, self.goal.k)?;
         fit.warnings.extend(self.goal.warnings(&pieces));
         Ok(fit)
     }

@@ -10,7 +10,7 @@ pub(crate) use solution::{Origin, Solution};
 use watch::Watch;
 
 use super::methods::{penalty, penalty_entries};
-use super::{Fit, Options};
+use super::{Fit, Options, Status};
 use crate::backend::{Machine, zeros};
 use crate::data::{available_memory, format_bytes};
 use crate::{Error, Result};
@@ -115,14 +115,19 @@ impl<'a> Session<'a> {
     }
 
     /// The fit for the last solve's answer. The model adds its parts, residuals and warnings.
-    pub(crate) fn finish(self, solution: Solution, k: usize) -> Fit {
+    pub(crate) fn finish(self, solution: Solution, k: usize) -> Result<Fit> {
+        if !solution.objective.is_finite() && solution.status != Status::NonFinite {
+            return Err(Error::input(
+                "the objective overflows; divide the data by a constant, which changes no label",
+            ));
+        }
         let Watch {
             mut history, steps, ..
         } = self.watch;
         // An f32 search can claim a little more than the f64 answer has.
         history.retain(|&(_, objective)| objective > solution.objective);
         history.push((steps, solution.objective));
-        Fit {
+        Ok(Fit {
             k,
             labels: solution
                 .labels
@@ -145,6 +150,6 @@ impl<'a> Session<'a> {
             residuals: None,
             history,
             warnings: Vec::new(),
-        }
+        })
     }
 }

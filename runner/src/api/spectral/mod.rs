@@ -104,7 +104,7 @@ impl Spectral {
             ));
         }
         let solution = goal.solve(&mut session, &graph, &pieces, term.as_ref())?;
-        let mut fit = session.finish(solution, goal.k);
+        let mut fit = session.finish(solution, goal.k)?;
         fit.warnings.extend(warnings);
         Ok(fit)
     }

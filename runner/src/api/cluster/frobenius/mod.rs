@@ -27,7 +27,7 @@ pub(crate) fn fit(data: &Matrix, k: usize, options: &Options) -> Result<Fit> {
     Ok(Fit {
         parts: Some(Matrix::dense(k, data.columns, parts)?),
         residuals: Some(residuals),
-        ..session.finish(solution, k)
+        ..session.finish(solution, k)?
     })
 }
 
