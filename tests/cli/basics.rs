@@ -192,7 +192,7 @@ fn the_demo_finds_its_habits_and_saves_its_sample() {
     let demo = scratch.json("demo --out demo");
     assert!(number(&demo["scores"]["nmi"]) > 0.85, "{}", demo["scores"]);
     assert_eq!(
-        scratch.json("cluster demo/sample.csv -k 6 --row-names name")["labels"],
+        scratch.json("cluster demo/sample.csv -k 6")["labels"],
         demo["labels"]
     );
 }

@@ -53,6 +53,11 @@ pub(super) fn baskets() -> Result<Dataset> {
         }
     }
     let mut data = Dataset::new(Matrix::dense(classes.len(), columns, counts)?, "generated");
+    data.row_names = Some(
+        (1..=classes.len())
+            .map(|at| format!("shopper {at}"))
+            .collect(),
+    );
     data.column_names = Some(products);
     Ok(data)
 }
