@@ -50,5 +50,5 @@ pub mod internal {
         least_total_angle,
     };
     pub use crate::numbers::Random;
-    pub use crate::solver::{Plan, Smooth, layout};
+    pub use crate::solver::{Outline, PathSetting, Plan, Smooth, layout};
 }

@@ -39,6 +39,7 @@ pub enum EmbeddingStart<T> {
 }
 
 impl<T: Real, M: Embeddable<Float = T>> Stage<M> for EmbeddingStart<T> {
+    const NAME: Option<&'static str> = Some("eigenvectors");
     const SCRATCH: Layout = Layout::All(&[
         Subspace::<T>::LAYOUT,
         Layout::Either(&[M::BLOCK_SCRATCH, RotationSearch::LAYOUT]),

@@ -5,7 +5,7 @@ use crate::geometry::oblique::{project, sum_pairs};
 use crate::linalg::{add_scaled, dot};
 use crate::numbers::{Extent, Layout, Memory, Real};
 use crate::solver::path::{Inner, Schedule, Subproblem};
-use crate::solver::{Run, Smooth};
+use crate::solver::{PathSetting, Run, Smooth};
 
 /// A model whose `evaluate` writes −2C.
 pub trait LinearPath: Smooth {
@@ -41,6 +41,8 @@ pub struct LinearSteps<T> {
 }
 
 impl<T: Real, M: LinearPath<Float = T>> Inner<M> for LinearSteps<T> {
+    const NAME: &'static str = "penalty path by gradient steps without a line search";
+    const READS: &'static [PathSetting] = PathSetting::OF_ITERATIONS;
     const SCRATCH: Layout = Layout::All(&[Layout::Floats(&FLOATS), M::SMOOTH_SCRATCH]);
 
     fn schedule(model: &M, run: &Run<'_, T>) -> Schedule<T> {

@@ -303,6 +303,7 @@ impl<T: Real, O: TwoBlockObjective<T>> Smooth for TwoBlock<'_, T, O> {
 pub struct FittedStart;
 
 impl<T: Real, O: TwoBlockObjective<T>> Stage<TwoBlock<'_, T, O>> for FittedStart {
+    const NAME: Option<&'static str> = Some("random point");
     const SCRATCH: Layout = Layout::Floats(&custom::FLOATS);
     const HOLDS_MATRIX: bool = true;
 

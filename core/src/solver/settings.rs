@@ -37,6 +37,50 @@ pub enum InnerTest {
     Stationarity,
 }
 
+/// A field of [`Settings`] that only a penalty path reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum PathSetting {
+    Sigma,
+    Growth,
+    FeasibilityTolerance,
+    MaxOuterSteps,
+    InnerTolerance,
+    MinInnerTolerance,
+    ToleranceDecay,
+    MaxInnerSteps,
+    InnerTest,
+    FallsBack,
+    NewtonBelow,
+}
+
+impl PathSetting {
+    /// Every one. Each list below is a front part of it.
+    pub const ALL: &[Self] = &[
+        Self::Sigma,
+        Self::Growth,
+        Self::FeasibilityTolerance,
+        Self::MaxOuterSteps,
+        Self::InnerTolerance,
+        Self::MinInnerTolerance,
+        Self::ToleranceDecay,
+        Self::MaxInnerSteps,
+        Self::InnerTest,
+        Self::FallsBack,
+        Self::NewtonBelow,
+    ];
+    /// What every path reads.
+    pub(crate) const OF_OUTER_LOOP: &[Self] = Self::MaxOuterSteps.and_earlier();
+    /// What a path reads whose inner solver iterates to a tolerance.
+    pub(crate) const OF_ITERATIONS: &[Self] = Self::MaxInnerSteps.and_earlier();
+    /// What it reads if that solver also measures the penalty function.
+    pub(crate) const OF_GRADIENT_STEPS: &[Self] = Self::FallsBack.and_earlier();
+
+    const fn and_earlier(self) -> &'static [Self] {
+        Self::ALL.split_at(self as usize + 1).0
+    }
+}
+
 /// The settings of a solve. Where one is `None`, the model and method choose.
 ///
 /// ```

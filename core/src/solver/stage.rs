@@ -1,6 +1,6 @@
 //! Methods as types: each names three stages, so a program links only the ones that it uses.
 
-use super::{Model, PathPoint, Settings, Status};
+use super::{Model, PathPoint, PathSetting, Settings, Status};
 use crate::geometry::{Partition, Penalty, UNASSIGNED};
 use crate::linalg::Backend;
 use crate::numbers::{Layout, Memory, Random, Real, Shape};
@@ -63,6 +63,10 @@ impl Flow {
 /// A start leaves a point behind. A path improves it. A refinement gets it as a feasible
 /// `run.current`, just valued, and offers what it finds to `run`.
 pub trait Stage<M: Model>: Copy + Default {
+    /// What users are told that it does.
+    const NAME: Option<&'static str>;
+    /// For a path: the settings that have an effect on it.
+    const READS: &'static [PathSetting] = &[];
     /// Memory that lasts from the stage's first step to its last. It includes the model's scratch
     /// if the stage calls `value`.
     const SCRATCH: Layout;
@@ -110,6 +114,7 @@ pub enum Penalties {
 pub struct Skip;
 
 impl<M: Model> Stage<M> for Skip {
+    const NAME: Option<&'static str> = None;
     const SCRATCH: Layout = Layout::NONE;
 
     fn step(&mut self, _: &mut M, _: &mut Run<'_, M::Float>, _: Memory<'_, M::Float>) -> Flow {

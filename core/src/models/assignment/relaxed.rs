@@ -11,7 +11,9 @@ use crate::linalg::{
 use crate::numbers::{Dimension, Extent, Layout, Memory, Real};
 use crate::solver::path::{PenaltyPath, Schedule};
 use crate::solver::smooth::{RandomStart, Subproblems};
-use crate::solver::{Effort, Flow, Gradient, Paper, PathPoint, Run, Skip, Smooth, Stage};
+use crate::solver::{
+    Effort, Flow, Gradient, Paper, PathPoint, PathSetting, Run, Skip, Smooth, Stage,
+};
 
 const MARGINS: Extent = Extent(Dimension::Fixed(3), Dimension::Rows);
 /// Both centred matrices, the linear term, two products, and what centring took from each matrix.
@@ -137,6 +139,8 @@ pub struct MatchedPath<T> {
 const MATRIX: [Extent; 1] = [Extent::N_K];
 
 impl<'a, T: Real> Stage<Assignment<'a, T>> for MatchedPath<T> {
+    const NAME: Option<&'static str> = Some("penalty path by gradient steps, then matching");
+    const READS: &'static [PathSetting] = <Path<T> as Stage<Assignment<'a, T>>>::READS;
     const SCRATCH: Layout = Layout::Either(&[
         <Path<T> as Stage<Assignment<'a, T>>>::SCRATCH,
         Layout::All(&[Layout::Floats(&MATRIX), LinearAssignment::<T>::LAYOUT]),

@@ -45,6 +45,7 @@ fn budget<T>(n: usize, settings: &Settings<T>) -> usize {
 }
 
 impl<'a, T: Real> Stage<Assignment<'a, T>> for TabuSearch<T> {
+    const NAME: Option<&'static str> = Some("tabu search");
     const SCRATCH: Layout = Layout::All(&[Swaps::<T>::LAYOUT, Layout::Indices(&INDICES)]);
     const SEARCHES: bool = true;
 

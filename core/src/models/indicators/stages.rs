@@ -11,6 +11,7 @@ use crate::solver::smooth::RandomStart;
 use crate::solver::{Flow, Model, Run, Smooth, Stage};
 
 impl<'a, T: Real> Stage<Indicators<'a, T>> for RotationSearch {
+    const NAME: Option<&'static str> = Some("rotation search");
     const SCRATCH: Layout = Self::LAYOUT;
 
     fn step(
@@ -33,6 +34,7 @@ pub struct AlternatingPolish {
 }
 
 impl<'a, T: Real> Stage<Indicators<'a, T>> for AlternatingPolish {
+    const NAME: Option<&'static str> = Some("polish");
     const SCRATCH: Layout = Layout::All(&[Layout::Floats(&WEIGHTS), Layout::Floats(&POLAR)]);
 
     fn step(
@@ -74,6 +76,7 @@ pub struct ClippedEmbedding;
 const MATRIX: [Extent; 1] = [Extent::N_K];
 
 impl<'a, T: Real> Stage<Indicators<'a, T>> for ClippedEmbedding {
+    const NAME: Option<&'static str> = Some("clipped embedding");
     const SCRATCH: Layout = Layout::Floats(&MATRIX);
     const HOLDS_MATRIX: bool = true;
 

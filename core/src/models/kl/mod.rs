@@ -214,6 +214,7 @@ impl<T: Real> Movable for Kl<'_, T> {
 pub struct Shuffle;
 
 impl<T: Real> Stage<Kl<'_, T>> for Shuffle {
+    const NAME: Option<&'static str> = Some("random labels");
     const SCRATCH: Layout = Layout::NONE;
 
     fn step(&mut self, model: &mut Kl<'_, T>, run: &mut Run<'_, T>, _: Memory<'_, T>) -> Flow {

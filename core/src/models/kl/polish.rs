@@ -24,6 +24,7 @@ pub struct MultiplicativePolish<T> {
 }
 
 impl<'a, T: Real> Stage<Kl<'a, T>> for MultiplicativePolish<T> {
+    const NAME: Option<&'static str> = Some("polish");
     const SCRATCH: Layout = Layout::All(&[Layout::Floats(&FLOATS), Kl::<T>::SCRATCH]);
     const ENDS_VALUED: bool = true;
 

@@ -22,6 +22,7 @@ pub struct SpreadSeeds {
 }
 
 impl<T: Real> Stage<KMeans<'_, T>> for SpreadSeeds {
+    const NAME: Option<&'static str> = Some("spread seeds");
     const SCRATCH: Layout = Layout::Floats(&FLOATS);
 
     fn step(

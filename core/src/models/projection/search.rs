@@ -38,6 +38,7 @@ pub struct ProvedSearch<T> {
 }
 
 impl<'a, T: Real> Stage<Projection<'a, T>> for ProvedSearch<T> {
+    const NAME: Option<&'static str> = Some("relaxation, matching, row moves and relocation");
     const SCRATCH: Layout = Layout::Either(&[
         Layout::All(&[Pass::<T>::LAYOUT, LinearAssignment::<T>::LAYOUT]),
         <Refinement<T, Skip> as Stage<Projection<'a, T>>>::SCRATCH,

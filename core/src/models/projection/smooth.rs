@@ -15,6 +15,7 @@ pub struct RoundedTarget;
 const MATRIX: [Extent; 1] = [Extent::N_K];
 
 impl<'a, T: Real> Stage<Projection<'a, T>> for RoundedTarget {
+    const NAME: Option<&'static str> = Some("rounded target");
     const SCRATCH: Layout = Layout::Floats(&MATRIX);
 
     fn step(

@@ -49,6 +49,7 @@ struct Vectors<'a, T> {
 }
 
 impl<T: Real, M: Spectral<Float = T>> Stage<M> for PerronPolish {
+    const NAME: Option<&'static str> = Some("polish");
     const SCRATCH: Layout = Layout::Either(&[Layout::Floats(&FLOATS), M::SCRATCH]);
     const ENDS_VALUED: bool = true;
 

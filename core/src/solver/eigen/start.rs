@@ -29,6 +29,7 @@ const FLOATS: [Extent; 7] = [
 ];
 
 impl<T: Real, M: Spectral<Float = T>, const PRODUCTS: u32> Stage<M> for SvdStart<PRODUCTS> {
+    const NAME: Option<&'static str> = Some("singular vectors");
     const SCRATCH: Layout = Layout::Floats(&FLOATS);
     const HOLDS_MATRIX: bool = true;
 

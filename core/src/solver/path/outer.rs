@@ -1,7 +1,7 @@
 //! The outer loop of Algorithm 2.
 
 use crate::numbers::{Extent, Layout, Memory, Real};
-use crate::solver::{Flow, Model, PathPoint, Penalties, Run, Settings, Stage};
+use crate::solver::{Flow, Model, PathPoint, PathSetting, Penalties, Run, Settings, Stage};
 
 /// How the subproblems change from one outer step to the next.
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +64,10 @@ pub struct Subproblem<T> {
 /// A solver of subproblems. It lives through the whole path, and is ready for the next subproblem
 /// once it has finished one.
 pub trait Inner<M: Model>: Copy + Default {
+    /// What users are told of the path.
+    const NAME: &'static str;
+    /// The settings that have an effect on the path.
+    const READS: &'static [PathSetting];
     const SCRATCH: Layout;
     const PENALTIES: Penalties = Penalties::Default;
 
@@ -104,6 +108,8 @@ const MATRIX: [Extent; 1] = [Extent::N_K];
 const MAX_SIGMA: f64 = 1e10;
 
 impl<T: Real, M: Model<Float = T>, I: Inner<M>> Stage<M> for PenaltyPath<T, I> {
+    const NAME: Option<&'static str> = Some(I::NAME);
+    const READS: &'static [PathSetting] = I::READS;
     const SCRATCH: Layout = Layout::All(&[
         Layout::Floats(&MATRIX),
         Layout::Either(&[I::SCRATCH, M::SCRATCH]),

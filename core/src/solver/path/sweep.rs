@@ -6,7 +6,7 @@
 use super::{Inner, Schedule, Subproblem};
 use crate::linalg::{Backend, add_scaled, dot, largest, scale, transpose};
 use crate::numbers::{Extent, Layout, Memory, Real};
-use crate::solver::{Model, Run};
+use crate::solver::{Model, PathSetting, Run};
 
 /// A model whose objective is approximated by a quadratic around each X.
 pub trait Quadratic: Model {
@@ -35,6 +35,8 @@ const FLOATS: [Extent; 3] = [Extent::N_K, Extent::N_K, Extent::K_K];
 const STRETCH: usize = 1024;
 
 impl<T: Real, M: Quadratic<Float = T>> Inner<M> for ColumnSweeps {
+    const NAME: &'static str = "penalty path by column sweeps";
+    const READS: &'static [PathSetting] = PathSetting::OF_OUTER_LOOP;
     const SCRATCH: Layout = Layout::All(&[Layout::Floats(&FLOATS), M::QUADRATIC_SCRATCH]);
 
     fn schedule(model: &M, run: &Run<'_, T>) -> Schedule<T> {

@@ -54,6 +54,12 @@ pub struct Refinement<T, Polish, Relocate = RandomSeeds> {
 impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>, Relocate: Relocator<M>> Stage<M>
     for Refinement<T, Polish, Relocate>
 {
+    const NAME: Option<&'static str> = Some(match (Polish::NAME, Relocate::RELOCATES) {
+        (Some(_), true) => "polish, row moves and relocation",
+        (Some(_), false) => "polish and row moves",
+        (None, true) => "row moves and relocation",
+        (None, false) => "row moves",
+    });
     const SCRATCH: Layout = Layout::Either(&[
         Layout::All(&[
             Descent::<T>::LAYOUT,

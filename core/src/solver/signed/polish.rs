@@ -52,6 +52,7 @@ struct Clusters<'a, T> {
 }
 
 impl<T: Real, M: Spectral<Float = T>> Stage<M> for ProjectedPolish {
+    const NAME: Option<&'static str> = Some("polish");
     const SCRATCH: Layout = Layout::Either(&[Layout::Floats(&FLOATS), M::SCRATCH]);
     const ENDS_VALUED: bool = true;
 

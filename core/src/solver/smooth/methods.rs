@@ -3,7 +3,7 @@
 use super::{Smooth, Subproblems};
 use crate::numbers::{Extent, Layout, Memory};
 use crate::solver::path::{Inner, PenaltyPath};
-use crate::solver::{Flow, Method, PathPoint, Penalties, Run, Settings, Stage};
+use crate::solver::{Flow, Method, PathPoint, PathSetting, Penalties, Run, Settings, Stage};
 
 /// Algorithm 2 with the paper's inner solver and settings for the model, then polish (3.1).
 #[derive(Clone, Copy, Debug, Default)]
@@ -57,6 +57,8 @@ const MATRIX: [Extent; 1] = [Extent::N_K];
 impl<M: Smooth, Polish: Stage<M>, I: Inner<M>> Stage<M>
     for AfterWarmPolish<Polish, PenaltyPath<M::Float, I>>
 {
+    const NAME: Option<&'static str> = Some(I::NAME);
+    const READS: &'static [PathSetting] = I::READS;
     const SCRATCH: Layout = Layout::Either(&[
         Layout::All(&[Layout::Floats(&MATRIX), Polish::SCRATCH]),
         <PenaltyPath<M::Float, I> as Stage<M>>::SCRATCH,
@@ -88,6 +90,7 @@ impl<M: Smooth, Polish: Stage<M>, I: Inner<M>> Stage<M>
 pub struct Restarts<Polish>(Polish);
 
 impl<M: Smooth, Polish: Stage<M>> Stage<M> for Restarts<Polish> {
+    const NAME: Option<&'static str> = Polish::NAME;
     const SCRATCH: Layout = Polish::SCRATCH;
 
     fn rounds(model: &M, settings: &Settings<M::Float>) -> u32 {

@@ -26,6 +26,7 @@ pub struct GradientPolish<T, const ENLISTS: bool = false> {
 pub type EnlistingPolish<T> = GradientPolish<T, true>;
 
 impl<T: Real, M: Smooth<Float = T>, const ENLISTS: bool> Stage<M> for GradientPolish<T, ENLISTS> {
+    const NAME: Option<&'static str> = Some("polish");
     const SCRATCH: Layout = Layout::Either(&[
         Layout::All(&[Layout::Floats(&MATRIX), Point::<T>::PAIR, M::SMOOTH_SCRATCH]),
         M::SCRATCH,

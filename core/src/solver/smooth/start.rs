@@ -21,6 +21,7 @@ impl RandomStart {
 }
 
 impl<T: Real, M: Model<Float = T>> Stage<M> for RandomStart {
+    const NAME: Option<&'static str> = Some("random point");
     const SCRATCH: Layout = Layout::Floats(&MATRIX);
     const HOLDS_MATRIX: bool = true;
 

@@ -10,7 +10,7 @@ use super::{Gradient, Lagrangian, Newton, Paper, Smooth};
 use crate::geometry::oblique::project;
 use crate::numbers::{Layout, Memory, Real};
 use crate::solver::path::{Inner, Schedule, Subproblem};
-use crate::solver::{InnerTest, Penalties, Run, Status};
+use crate::solver::{InnerTest, PathSetting, Penalties, Run, Status};
 
 const MAX_INNER_STEPS: u32 = 100;
 /// The paper's ζ̄.
@@ -20,23 +20,29 @@ const MAX_STALLS: u32 = 3;
 
 /// How the methods differ.
 pub trait Variant: Copy + Default {
+    const NAME: &'static str;
     const HAS_MULTIPLIER: bool = false;
     const HAS_NEWTON: bool = false;
     /// Whether Newton steps begin and adapt as in the paper's experiments.
     const IS_PUBLISHED: bool = false;
 }
 
-impl Variant for Gradient {}
+impl Variant for Gradient {
+    const NAME: &'static str = "penalty path by gradient steps";
+}
 
 impl Variant for Lagrangian {
+    const NAME: &'static str = "augmented Lagrangian by gradient steps";
     const HAS_MULTIPLIER: bool = true;
 }
 
 impl Variant for Newton {
+    const NAME: &'static str = "penalty path by Newton steps";
     const HAS_NEWTON: bool = true;
 }
 
 impl Variant for Paper {
+    const NAME: &'static str = "penalty path by gradient, then Newton steps";
     const HAS_NEWTON: bool = true;
     const IS_PUBLISHED: bool = true;
 }
@@ -61,6 +67,11 @@ pub struct Subproblems<T, V> {
 }
 
 impl<T: Real, M: Smooth<Float = T>, V: Variant> Inner<M> for Subproblems<T, V> {
+    const NAME: &'static str = V::NAME;
+    const READS: &'static [PathSetting] = match V::HAS_NEWTON {
+        true => PathSetting::ALL,
+        false => PathSetting::OF_GRADIENT_STEPS,
+    };
     const SCRATCH: Layout = Layout::Either(&[
         Layout::All(&[Point::<T>::PAIR, Self::NEWTON_SCRATCH, M::SMOOTH_SCRATCH]),
         M::SCRATCH,

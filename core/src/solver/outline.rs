@@ -1,0 +1,48 @@
+//! Saying what runs: the stages that a method takes for a model.
+
+use super::{Method, Model, PathSetting, Plan, Stage};
+
+/// The stages of a solve, by short names for users. One that the plan skips is `None`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Outline {
+    /// What finds the first point.
+    pub start: Option<&'static str>,
+    /// What leads it to the feasible set.
+    pub path: Option<&'static str>,
+    /// What improves it there.
+    pub refine: Option<&'static str>,
+    reads: &'static [PathSetting],
+    searches: bool,
+}
+
+impl Outline {
+    /// The stages of a solve from nothing.
+    pub fn of<M: Model, With: Method<M>>(_model: &M, _method: &With) -> Self {
+        Self::of_plan::<M, With::Plan>()
+    }
+
+    fn of_plan<M: Model, P: Plan<M>>() -> Self {
+        Self {
+            start: P::Start::NAME,
+            path: P::Path::NAME,
+            refine: P::Refine::NAME,
+            reads: P::Path::READS,
+            searches: P::Refine::SEARCHES,
+        }
+    }
+
+    /// The stages that are left when the caller gives the start. A refinement that moves rows then
+    /// needs no path.
+    pub fn warm(self) -> Self {
+        Self {
+            start: None,
+            path: self.path.filter(|_| !self.searches),
+            ..self
+        }
+    }
+
+    /// Whether the setting can have an effect on the solve.
+    pub fn path_reads(&self, setting: PathSetting) -> bool {
+        self.path.is_some() && self.reads.contains(&setting)
+    }
+}
