@@ -19,18 +19,23 @@ mod api;
 mod backend;
 #[cfg(feature = "cli")]
 mod cli;
-mod data;
-mod error;
+mod io;
+mod matrix;
+mod messages;
+mod prepare;
 #[cfg(feature = "cli")]
 mod report;
+mod select;
 
 pub use api::*;
 pub use backend::Backend;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use data::*;
-pub use error::{Error, ErrorKind, Result};
+pub use io::*;
+pub use matrix::Matrix;
+pub use messages::{Error, ErrorKind, Message, Result, Setting, Warning, WarningKind};
 pub use orthant_core::backend::simd_level;
 #[cfg(all(fuzzing, feature = "cli"))]
 pub use report::export::fuzzing::fuzz_model;
+pub use select::Scores;

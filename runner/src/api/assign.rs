@@ -5,7 +5,8 @@ use orthant_core::{Assignment, Real};
 use super::methods::solve_by_method;
 use super::options::common_options;
 use super::{Fit, Operand, Options, Origin, Precision, Session, Solution};
-use crate::{Error, Matrix, Result};
+use crate::matrix::Matrix;
+use crate::messages::{Error, Result};
 
 /// Places n items at n locations by minimising Σ A_ij B_p(i)p(j), where p is the labels.
 ///

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::{Backend, Matrix};
+use crate::backend::Backend;
+use crate::matrix::Matrix;
 
 /// Why a solve ended. Whatever the reason, its answer is feasible.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,7 +8,8 @@ use super::methods::solve_by_method;
 use super::options::common_options;
 use super::project::check_tall;
 use super::{Fit, Method, Operand, Options, Origin, Precision, Session, Solution};
-use crate::{Matrix, Result};
+use crate::matrix::Matrix;
+use crate::messages::Result;
 
 type Model<'a, T> = orthant_core::Indicators<'a, T>;
 

@@ -5,7 +5,7 @@ use orthant_core::internal::Smooth;
 use orthant_core::{Auto, Gradient, Lagrangian, Newton, Onmf, Paper, Real, Settings};
 
 use super::{Method, Operand, Options, Origin, Precision, Session, Solution};
-use crate::{Error, Result};
+use crate::messages::{Error, Result};
 
 /// Solves `model` by the method in the session's options. A model has its own route for
 /// `Method::Auto`, which here means gradient steps.

@@ -8,7 +8,7 @@ use orthant_core::{
 
 use super::options::common_options;
 use super::{Fit, Method, Options, Origin, Precision, Session, Solution, solve_smooth};
-use crate::{Error, Result};
+use crate::messages::{Error, Result};
 
 /// Minimises a smooth f(X) over the n × k matrices with XᵀX = I and X ≥ 0.
 ///

@@ -6,8 +6,8 @@ use orthant_core::Real;
 
 use super::Session;
 use crate::backend::zeros;
-use crate::data::Storage;
-use crate::{Matrix, Result};
+use crate::matrix::{Matrix, Storage};
+use crate::messages::Result;
 
 /// A matrix's pattern and values, ready to be viewed by the core.
 #[derive(Clone)]

@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use orthant_core::{Effort, PathPoint, Phase, Real, Settings};
 
-use crate::{Backend, Matrix};
+use crate::backend::Backend;
+use crate::matrix::Matrix;
 
 /// How a model is solved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -7,7 +7,8 @@ use super::methods::solve_by_method;
 use super::options::common_options;
 use super::trace::{TraceForm, TraceJob};
 use super::{Fit, Job, Operand, Options, Origin, Session, Solution};
-use crate::{Error, Matrix, Result};
+use crate::matrix::Matrix;
+use crate::messages::{Error, Result};
 
 /// Groups the variables of a table into k components, each a nonnegative mix of its own variables.
 ///

@@ -3,7 +3,8 @@
 use orthant_core::Real;
 
 use super::{Operand, Precision, Session, Solution};
-use crate::{Matrix, Result};
+use crate::matrix::Matrix;
+use crate::messages::Result;
 
 /// A solve on one matrix, in either precision.
 pub(crate) trait Job {

@@ -5,7 +5,8 @@ use orthant_core::{Projection, Real};
 use super::methods::solve_by_method;
 use super::options::common_options;
 use super::{Fit, Operand, Options, Origin, Precision, Session, Solution};
-use crate::{Error, Matrix, Result};
+use crate::matrix::Matrix;
+use crate::messages::{Error, Result};
 
 /// Largest magnitudes whose squares f32 can add up. Beyond them the solve is in f64.
 const SINGLE_RANGE: std::ops::Range<f64> = 1e-12..1e12;

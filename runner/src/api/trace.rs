@@ -5,7 +5,8 @@ use orthant_core::Real;
 use super::methods::solve_by_method;
 use super::options::common_options;
 use super::{Fit, Job, Operand, Options, Origin, Session, Solution};
-use crate::{Error, Matrix, Result};
+use crate::matrix::Matrix;
+use crate::messages::{Error, Result};
 
 /// Minimises tr(XᵀMX) for a symmetric M, dense or sparse, definite or not.
 ///

@@ -7,7 +7,8 @@ use orthant_core::{Unmixer, unmixer_workspace_len};
 use super::options::common_options;
 use super::{Cluster, Fit, Operand, Options, Session};
 use crate::backend::zeros;
-use crate::{Error, Matrix, Result};
+use crate::matrix::Matrix;
+use crate::messages::{Error, Result};
 
 /// Splits the pixels of a scene into materials.
 ///

@@ -10,7 +10,7 @@ use std::fmt;
 use orthant_core::Real;
 use orthant_core::backend::{self as core_backend, Portable, Product, RowJob};
 
-use crate::{Error, Result};
+use crate::messages::{Error, Result};
 pub(crate) use pages::{prefer_huge_pages, zeros};
 use threads::Threads;
 

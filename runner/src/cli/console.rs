@@ -2,8 +2,8 @@
 
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
+use crate::messages::{Error, Result};
 use crate::report::escape;
-use crate::{Error, Result};
 
 /// Writes a result to standard output. A reader that has seen enough is no failure.
 pub(super) fn print(
@@ -37,7 +37,15 @@ pub(super) fn warn(warnings: &[String], is_quiet: bool) {
 }
 
 pub(super) fn fail(error: &Error) {
-    announce("error", 31, &error.to_string());
+    announce("error", 31, &error.message().spell(flag));
+}
+
+/// A setting as the command line spells it.
+pub(super) fn flag(setting: crate::Setting) -> String {
+    let flag = format!("--{}", setting.name().replace('_', "-"));
+    setting
+        .value()
+        .map_or(flag.clone(), |value| format!("{flag} {value}"))
 }
 
 fn announce(word: &str, colour: u8, text: &str) {

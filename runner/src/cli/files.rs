@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 
 use super::output::Files;
-use crate::Matrix;
-use crate::data::{self, EnviFiles, Image};
+use crate::io as data;
+use crate::io::{EnviFiles, Image};
+use crate::matrix::Matrix;
 use crate::report::picture::Picture;
 use crate::report::{Names, Outcome, json, page, tables};
 

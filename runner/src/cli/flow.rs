@@ -10,10 +10,13 @@ use super::output::Folder;
 use super::progress::Meter;
 use super::{console, files, interrupt};
 use crate::api::{HasFit, Layout, Search, Sweep};
-use crate::data::{self, Dataset, KeptRows, Labels, PrepareOptions, Prepared, StartFile};
+use crate::io::{Dataset, Labels, StartFile};
+use crate::messages::{Error, Result};
+use crate::prepare::{KeptRows, PrepareOptions, Prepared};
 use crate::report::highlights::Highlights;
 use crate::report::{Names, Outcome, Seconds, Truth, json, summary};
-use crate::{Error, Options, Result, Scores, Start, Status};
+use crate::select::Scores;
+use crate::{Options, Start, Status, io as data};
 
 /// Everything that a run reads.
 struct Inputs {
@@ -43,7 +46,7 @@ pub(super) fn run<M: Model>(mut model: M, is_quiet: bool) -> Result<()> {
         ..model.needs()
     };
     let preparing = shared.preparing.options(needs, inputs.data.is_text);
-    let prepared = data::prepare(&mut inputs.data, &preparing)?;
+    let prepared = crate::prepare::prepare(&mut inputs.data, &preparing)?;
     let (answer, sweep) = solve(&model, &mut inputs, &prepared.kept, &meter)
         .map_err(|error| error.at(&inputs.data.source))?;
     let solve = solve_began.elapsed().as_secs_f64();

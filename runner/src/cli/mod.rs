@@ -15,7 +15,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches};
 
-use crate::{Backend, ErrorKind};
+use crate::backend::Backend;
+use crate::messages::ErrorKind;
 use commands::CommandLine;
 
 const FAILURE: u8 = 1;

@@ -5,9 +5,12 @@ use std::io;
 use super::args::{ClusterCount, Shared};
 use super::output::Files;
 use crate::api::{Curve, HasFit, Layout, SavedKind, SavedModel};
-use crate::data::{self, Dataset, Labels, PrepareOptions, Prepared, Source};
+use crate::io::{Dataset, Labels, Source};
+use crate::matrix::Matrix;
+use crate::messages::Result;
+use crate::prepare::{PrepareOptions, Prepared};
 use crate::report::{Details, Terms};
-use crate::{Matrix, Options, Result};
+use crate::{Options, io as data};
 
 /// An answer with the data that it answers.
 pub(super) struct Solved<'a, Answer> {

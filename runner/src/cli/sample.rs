@@ -2,8 +2,9 @@
 
 use orthant_core::internal::Random;
 
-use crate::data::{Dataset, Labels};
-use crate::{Matrix, Result};
+use crate::io::{Dataset, Labels};
+use crate::matrix::Matrix;
+use crate::messages::Result;
 
 /// A habit's name, how many shoppers have it, and its favourite products.
 const HABITS: [(&str, usize, [&str; 4]); 6] = [

@@ -1,6 +1,6 @@
 //! Picks the few rows and columns that are worth showing.
 
-use crate::Matrix;
+use crate::matrix::Matrix;
 
 const MEMBERS: usize = 8;
 const FEATURES: usize = 8;

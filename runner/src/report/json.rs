@@ -6,7 +6,8 @@ use serde_json::ser::{Formatter, Serializer};
 use serde_json::{Value, json};
 
 use super::{Names, Outcome, escape};
-use crate::{Matrix, Scores};
+use crate::matrix::Matrix;
+use crate::select::Scores;
 
 /// Raised when a member changes its meaning or goes away.
 const FORMAT: u32 = 1;

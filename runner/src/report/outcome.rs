@@ -7,8 +7,10 @@ use serde_json::Value;
 use super::highlights::{Feature, Highlights};
 use super::wording::{counted, percent, significant};
 use crate::api::Sweep;
-use crate::data::Image;
-use crate::{Fit, Matrix, Scores, Status};
+use crate::io::Image;
+use crate::matrix::Matrix;
+use crate::select::Scores;
+use crate::{Fit, Status};
 
 /// The words that a model's users have for its pieces.
 #[derive(Clone, Copy)]

@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::palette::{self, Rgb};
-use crate::Matrix;
-use crate::data::Image;
+use super::palette;
+use super::palette::Rgb;
+use crate::io::Image;
+use crate::matrix::Matrix;
 
 type Rgba = [u8; 4];
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::{Names, Outcome, escape, json};
-use crate::Matrix;
+use crate::matrix::Matrix;
 
 /// Writes a comma and the shortest text that reads back as the same number.
 fn write_number(out: &mut impl Write, number: impl serde::Serialize) -> io::Result<()> {

@@ -5,8 +5,8 @@ use orthant_core::{Auto, Effort, Kl, Onmf, Real, write_parts};
 use crate::api::{
     Fit, Method, Operand, Options, Origin, Precision, Session, Solution, solve_smooth,
 };
-use crate::data::Storage;
-use crate::{Matrix, Result};
+use crate::matrix::{Matrix, Storage};
+use crate::messages::Result;
 
 /// Below this objective, f32 cannot tell good answers from better ones.
 const SINGLE_RESOLUTION: f64 = 5e-3;

@@ -5,7 +5,8 @@ use orthant_core::internal::Random;
 use orthant_core::{Auto, Effort, KMeans};
 
 use crate::api::{Fit, Method, Operand, Options, Origin, Precision, Session, Solution};
-use crate::{Error, Matrix, Result};
+use crate::matrix::Matrix;
+use crate::messages::{Error, Result};
 
 /// If f32 and f64 disagree by this share of the objective, f32 could not resolve the data.
 const SINGLE_RESOLUTION: f64 = 1e-3;

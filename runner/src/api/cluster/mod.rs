@@ -6,7 +6,8 @@ mod kmeans;
 
 use super::options::common_options;
 use super::{Fit, Options};
-use crate::{Matrix, Result};
+use crate::matrix::Matrix;
+use crate::messages::Result;
 
 /// How the fit of a row to its cluster is measured.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -2,7 +2,8 @@
 
 use orthant_core::internal::Random;
 
-use crate::{Matrix, Result};
+use crate::matrix::Matrix;
+use crate::messages::Result;
 
 const UNMERGED: u32 = u32::MAX;
 

@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use orthant_core::geometry::UNASSIGNED;
 
-use crate::Matrix;
 use crate::api::Solution;
+use crate::matrix::Matrix;
 
 /// The connected components of a graph.
 pub(crate) struct Pieces {

@@ -7,7 +7,9 @@ use super::coarsen::Level;
 use super::diffuse::SoftLabels;
 use super::{Goal, GraphObjective, Pieces};
 use crate::api::{Job, Origin, Session, Solution};
-use crate::{Effort, Matrix, Precision, Result};
+use crate::matrix::Matrix;
+use crate::messages::Result;
+use crate::{Effort, Precision};
 
 /// With under half as many nodes for each cluster, a coarse graph's eigenvectors misplace clusters.
 const NODES_PER_CLUSTER: usize = 200;

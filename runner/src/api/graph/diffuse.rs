@@ -3,8 +3,8 @@
 //! A boundary drawn between groups of nodes is jagged. Moves would make it a local optimum where it
 //! lies, whereas diffusion averages the jags away, as the finer graph's eigenvectors would.
 
-use crate::Matrix;
 use crate::backend::Machine;
+use crate::matrix::Matrix;
 
 /// A node lies near only a few clusters, so a step costs its degree and not k.
 const KEPT: usize = 3;

@@ -10,7 +10,9 @@ use std::borrow::Cow;
 use super::options::common_options;
 use super::trace::{LowRank, TraceForm, TraceJob, check_square};
 use super::{Fit, Job, Method, Operand, Options, Session, Solution, Status};
-use crate::{Effort, Error, Matrix, Result};
+use crate::Effort;
+use crate::matrix::Matrix;
+use crate::messages::{Error, Result};
 pub(super) use components::Pieces;
 
 /// What is minimised over the clusters S of a graph with edge weights W and degrees D.

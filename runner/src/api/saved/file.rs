@@ -4,8 +4,11 @@ use std::io::{self, Seek, Write};
 use std::str::FromStr;
 
 use super::{SavedKind, SavedModel};
-use crate::data::{Missing, Npz, NpzWriter, Preparation, Scale, Source, Weighting};
-use crate::{Error, ErrorKind, Loss, Matrix, Result};
+use crate::Loss;
+use crate::io::{Npz, NpzWriter, Source};
+use crate::matrix::Matrix;
+use crate::messages::{Error, ErrorKind, Result};
+use crate::prepare::{Missing, Preparation, Scale, Weighting};
 
 const FORMAT: &str = "orthant-model";
 /// Raised when an older reader would give wrong labels. Every earlier version stays readable.

@@ -5,8 +5,9 @@ mod predict;
 
 pub(crate) use predict::{Prediction, Rule};
 
-use crate::data::Preparation;
-use crate::{Loss, Matrix};
+use crate::Loss;
+use crate::matrix::Matrix;
+use crate::prepare::Preparation;
 
 /// Which command fitted a model, with what only that kind has.
 pub(crate) enum SavedKind {

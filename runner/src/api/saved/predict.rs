@@ -4,7 +4,9 @@ use orthant_core::Real;
 
 use super::{SavedKind, SavedModel};
 use crate::api::{Session, abundances_of};
-use crate::{Loss, Matrix, Options, Result};
+use crate::matrix::Matrix;
+use crate::messages::Result;
+use crate::{Loss, Options};
 
 /// How a row chooses among the rows of a table.
 #[derive(Clone, Copy, PartialEq)]

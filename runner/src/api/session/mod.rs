@@ -12,8 +12,8 @@ use watch::Watch;
 use super::methods::{penalty, penalty_entries};
 use super::{Fit, Options, Status};
 use crate::backend::{Machine, zeros};
-use crate::data::{available_memory, format_bytes};
-use crate::{Error, Result};
+use crate::matrix::memory::{available_memory, format_bytes};
+use crate::messages::{Error, Result};
 
 /// A job this small is never refused for want of the machine's memory, which takes time to look up.
 const SURELY_AVAILABLE: u64 = 32 << 20;

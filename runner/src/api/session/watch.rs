@@ -7,7 +7,8 @@ use orthant_core::internal::Plan;
 use orthant_core::{Answer, Iteration, Model, PathPoint, Phase, Real, Solver};
 
 use super::Origin;
-use crate::{Error, Options, Progress, Result, Start, Status};
+use crate::messages::{Error, Result};
+use crate::{Options, Progress, Start, Status};
 
 type Started = std::result::Result<(), orthant_core::Error>;
 

@@ -6,7 +6,8 @@ use orthant_core::internal::{invert_cholesky_factor, multiply};
 
 use crate::api::Session;
 use crate::api::trace::LowRank;
-use crate::{Error, Matrix, Result};
+use crate::matrix::Matrix;
+use crate::messages::{Error, Result};
 
 /// Factorising takes the cube of this.
 const MAX_RANK: usize = 5000;

@@ -5,8 +5,9 @@ mod discriminant;
 use super::graph::{Goal, Pieces};
 use super::options::common_options;
 use super::{Fit, GraphObjective, Operand, Options, Session};
-use crate::data::Neighbors;
-use crate::{Error, Matrix, Result};
+use crate::matrix::Matrix;
+use crate::messages::{Error, Result};
+use crate::prepare::Neighbors;
 
 /// Clusters points of any dimension by cutting the graph that joins each to its nearest others. So
 /// a cluster may have any shape.

@@ -7,7 +7,9 @@ mod stability;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use crate::{Error, Fit, Matrix, Result, Status};
+use crate::matrix::Matrix;
+use crate::messages::{Error, Result};
+use crate::{Fit, Status};
 pub(crate) use choice::Curve;
 use stability::Subsamples;
 

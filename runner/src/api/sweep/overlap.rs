@@ -3,7 +3,8 @@
 //! k-means cuts an even cloud into stable pieces too, and its objective bends where they tile the
 //! cloud well. Only the density between the means tells such pieces from real clusters.
 
-use crate::{Fit, Matrix};
+use crate::Fit;
+use crate::matrix::Matrix;
 
 /// Half the width of the band that is counted, as a share of the distance between two means.
 const BAND: f64 = 0.125;

@@ -3,7 +3,10 @@
 use orthant_core::internal::Random;
 
 use super::{HasFit, Layout};
-use crate::{Fit, Matrix, Result, Scores};
+use crate::Fit;
+use crate::matrix::Matrix;
+use crate::messages::Result;
+use crate::select::Scores;
 
 const COUNT: usize = 4;
 const SHARE: f64 = 0.75;

@@ -8,7 +8,7 @@ use orthant_core::backend::{Form, Product};
 use rustix::process::{Resource, getrlimit};
 
 use super::Backend;
-use crate::{Error, Result};
+use crate::messages::{Error, Result};
 pub(super) use product::dense_product;
 
 /// OpenBLAS maps a large buffer for each thread, and tries for ever if that is refused.

@@ -4,11 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::values::{self, choice};
-use crate::data::{
-    Frequency, GraphFormat, GraphOptions, Missing, Negative, PrepareOptions, ReadOptions, RowNames,
-    Scale, Weighting,
-};
+use super::values;
+use super::values::choice;
+use crate::io::{Frequency, GraphFormat, GraphOptions, ReadOptions, RowNames};
+use crate::prepare::{Missing, Negative, PrepareOptions, Scale, Weighting};
 
 pub(crate) const MISSING: [(&str, Missing); 4] = [
     ("error", Missing::Error),

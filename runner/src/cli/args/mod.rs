@@ -46,7 +46,7 @@ pub(super) struct Count {
 pub(super) struct Shared {
     /// Known classes (for unmix, known spectra) to score the answer against
     #[arg(long, value_name = "FILE", value_parser = file())]
-    pub truth: Option<crate::data::Source>,
+    pub truth: Option<crate::io::Source>,
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
@@ -59,7 +59,7 @@ pub(super) struct Shared {
 
 impl Shared {
     /// How to read, leaving out any column that serves as the truth or the start.
-    pub fn read_options(&self) -> crate::data::ReadOptions {
+    pub fn read_options(&self) -> crate::io::ReadOptions {
         let mut options = self.reading.options();
         options
             .not_data

@@ -4,9 +4,11 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::values::{self, choice, file, nonnegative, positive};
-use crate::data::Source;
-use crate::{Backend, Effort, Method, Options, Precision};
+use super::values;
+use super::values::{choice, file, nonnegative, positive};
+use crate::backend::Backend;
+use crate::io::Source;
+use crate::{Effort, Method, Options, Precision};
 
 pub(crate) const PRECISIONS: [(&str, Precision); 2] =
     [("f32", Precision::F32), ("f64", Precision::F64)];

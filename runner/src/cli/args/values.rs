@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 
-use crate::data::Source;
+use crate::io::Source;
 
 /// The value of `-k`.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,9 +3,12 @@
 use crate::api::Layout;
 use crate::cli::args::{Shared, file};
 use crate::cli::model::{Model, Solved};
-use crate::data::{self, Dataset, PrepareOptions, Source};
+use crate::io::{Dataset, Source};
+use crate::matrix::Matrix;
+use crate::messages::{Error, Result};
+use crate::prepare::PrepareOptions;
 use crate::report::{Details, Terms};
-use crate::{Assign, Error, Fit, Matrix, Options, Result};
+use crate::{Assign, Fit, Options, io as data};
 
 /// Place items at locations so that flow times distance is least (quadratic assignment)
 #[derive(clap::Args)]
@@ -59,7 +62,7 @@ impl Model for Arguments {
             max_memory: self.shared.reading.max_memory,
             ..PrepareOptions::default()
         };
-        data::prepare(&mut locations, &self.shared.preparing.options(needs, false))?;
+        crate::prepare::prepare(&mut locations, &self.shared.preparing.options(needs, false))?;
         items.files.append(&mut locations.files);
         items.warnings.append(&mut locations.warnings);
         self.locations = Some(locations);

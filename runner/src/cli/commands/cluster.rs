@@ -7,9 +7,12 @@ use crate::api::{Curve, SavedKind};
 use crate::cli::args::{ClusterCount, Count, Shared, choice, file};
 use crate::cli::model::{Model, Solved};
 use crate::cli::output::Files;
-use crate::data::{Dataset, Negative, PrepareOptions, Source};
+use crate::io::{Dataset, Source};
+use crate::matrix::Matrix;
+use crate::messages::Result;
+use crate::prepare::{Negative, PrepareOptions};
 use crate::report::{Details, Names, Parts, Terms, highlights};
-use crate::{Cluster, Fit, Loss, Matrix, Options, Result};
+use crate::{Cluster, Fit, Loss, Options};
 
 /// Cluster the rows of a table, a matrix or a folder of documents
 #[derive(clap::Args)]

@@ -8,9 +8,12 @@ use crate::cli::args::{ClusterCount, Shared};
 use crate::cli::model::{Model, Solved};
 use crate::cli::output::Files;
 use crate::cli::sample;
-use crate::data::{Dataset, Labels, PrepareOptions, Source};
+use crate::io::{Dataset, Labels, Source};
+use crate::matrix::Matrix;
+use crate::messages::Result;
+use crate::prepare::PrepareOptions;
 use crate::report::{Details, Names, Terms, tables};
-use crate::{Fit, Matrix, Options, Result};
+use crate::{Fit, Options};
 
 /// Cluster a generated sample: what 1200 shoppers bought
 #[derive(clap::Args)]

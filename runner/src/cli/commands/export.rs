@@ -2,12 +2,13 @@
 
 use std::io::Write;
 
+use crate::Precision;
 use crate::api::SavedModel;
 use crate::cli::args::{PRECISIONS, choice, file};
 use crate::cli::console;
-use crate::data::Source;
+use crate::io::Source;
+use crate::messages::Result;
 use crate::report::export::{Export, Language};
-use crate::{Precision, Result};
 
 /// Print a saved model as C or Rust, to label new rows on a device
 #[derive(clap::Args)]

@@ -3,9 +3,12 @@
 use crate::api::Layout;
 use crate::cli::args::{ClusterCount, Count, Edges, Shared, choice, file, nonnegative};
 use crate::cli::model::{Model, Solved};
-use crate::data::{self, Dataset, Negative, PrepareOptions, Source};
+use crate::io::{Dataset, Source};
+use crate::matrix::Matrix;
+use crate::messages::{Error, Result};
+use crate::prepare::{Negative, PrepareOptions};
 use crate::report::{Details, Terms};
-use crate::{Error, Fit, Graph, GraphObjective, Matrix, Options, Result};
+use crate::{Fit, Graph, GraphObjective, Options, io as data};
 
 /// Find the communities of a graph
 #[derive(clap::Args)]

@@ -2,9 +2,11 @@
 
 use crate::cli::args::{Shared, file};
 use crate::cli::model::Model;
-use crate::data::{Dataset, Source};
+use crate::io::{Dataset, Source};
+use crate::matrix::Matrix;
+use crate::messages::Result;
 use crate::report::Terms;
-use crate::{Fit, Indicators, Matrix, Options, Result};
+use crate::{Fit, Indicators, Options};
 
 /// Turn an embedding, such as k eigenvectors, into k clusters
 #[derive(clap::Args)]

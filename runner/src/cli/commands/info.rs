@@ -2,11 +2,13 @@
 
 use std::io::{self, Write};
 
-use crate::Result;
 use crate::cli::args::{Edges, Preparing, Reading, file};
 use crate::cli::console;
 use crate::cli::progress::Meter;
-use crate::data::{self, Dataset, PrepareOptions, Source};
+use crate::io as data;
+use crate::io::{Dataset, Source};
+use crate::messages::Result;
+use crate::prepare::PrepareOptions;
 use crate::report::json::Object;
 use crate::report::summary;
 use crate::report::wording::significant;
@@ -51,7 +53,7 @@ impl Arguments {
             max_memory: options.max_memory,
             ..PrepareOptions::default()
         };
-        data::prepare(&mut data, &self.preparing.options(plain, false))?;
+        crate::prepare::prepare(&mut data, &self.preparing.options(plain, false))?;
         drop(meter);
         console::warn(&data.warnings, is_quiet);
         console::print(|out| {
@@ -99,7 +101,7 @@ fn write_text(out: impl Write, data: &Dataset) -> io::Result<()> {
     } else {
         "dense"
     };
-    let memory = data::format_bytes(matrix.bytes());
+    let memory = crate::matrix::memory::format_bytes(matrix.bytes());
     let [min, max, sum] = [cells.min, cells.max, cells.sum].map(|value| significant(value, 6));
     let with_names = |count: usize, names: &Option<Vec<String>>| match names {
         Some(names) => format!("{count}: {}", summary::list_of_all(names)),

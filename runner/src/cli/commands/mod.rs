@@ -20,7 +20,7 @@ use std::io::Write;
 use clap::{Parser, Subcommand};
 
 use super::{console, flow};
-use crate::Result;
+use crate::messages::Result;
 
 /// Clustering, unmixing, graph cuts and assignment by one solver
 #[derive(Parser)]

@@ -7,10 +7,13 @@ use crate::api::{Curve, HasFit, Layout, SavedKind};
 use crate::cli::args::{ClusterCount, Count, Shared, file};
 use crate::cli::model::{Model, Solved};
 use crate::cli::output::Files;
-use crate::data::{Dataset, PrepareOptions, Source};
+use crate::io::{Dataset, Source};
+use crate::matrix::Matrix;
+use crate::messages::Result;
+use crate::prepare::PrepareOptions;
 use crate::report::wording::percent;
 use crate::report::{Details, Names, Parts, Terms};
-use crate::{Components, Fit, Matrix, Options, Pca, Result};
+use crate::{Components, Fit, Options, Pca};
 
 /// Group the columns of a table into nonnegative principal components
 #[derive(clap::Args)]

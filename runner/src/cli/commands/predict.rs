@@ -9,11 +9,16 @@ use crate::cli::args::{MISSING, NEGATIVE, Output, Reading, choice, file, threads
 use crate::cli::output::Folder;
 use crate::cli::progress::Meter;
 use crate::cli::{console, files, flow};
-use crate::data::{self, Dataset, KeptRows, Labels, Missing, Negative, Preparation, Source};
-use crate::report::highlights::{self, Highlights};
-use crate::report::{Details, Names, Outcome, Scene, Seconds, Terms, Truth};
-use crate::report::{describe_scores, escape, tables};
-use crate::{Error, Options, Result, Scores, Status};
+use crate::io::{Dataset, Labels, Source};
+use crate::messages::{Error, Result};
+use crate::prepare::{KeptRows, Missing, Negative, Preparation};
+use crate::report::highlights::Highlights;
+use crate::report::{
+    Details, Names, Outcome, Scene, Seconds, Terms, Truth, describe_scores, escape, highlights,
+    tables,
+};
+use crate::select::Scores;
+use crate::{Options, Status, io as data};
 
 /// Apply a saved model to new rows
 #[derive(clap::Args)]

@@ -2,10 +2,12 @@
 
 use crate::cli::args::{Shared, file};
 use crate::cli::model::{Model, Solved};
-use crate::data::{Dataset, Source};
+use crate::io::{Dataset, Source};
+use crate::matrix::Matrix;
+use crate::messages::Result;
 use crate::report::wording::significant;
 use crate::report::{Details, Terms};
-use crate::{Fit, Matrix, Options, Project, Result};
+use crate::{Fit, Options, Project};
 
 /// Find the nearest matrix with orthonormal, nonnegative columns, with a proved bound
 #[derive(clap::Args)]

@@ -4,9 +4,11 @@ use std::io::Write;
 
 use crate::cli::args::{Reading, file};
 use crate::cli::console;
-use crate::data::{self, Source};
+use crate::io as data;
+use crate::io::Source;
+use crate::messages::Result;
 use crate::report::{describe_scores, json};
-use crate::{Result, Scores};
+use crate::select::Scores;
 
 /// Compare two labellings: purity, NMI, ARI and entropy
 #[derive(clap::Args)]

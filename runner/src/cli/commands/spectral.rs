@@ -3,9 +3,12 @@
 use super::graph::Cutting;
 use crate::cli::args::{ClusterCount, Count, Shared, file, nonnegative, positive};
 use crate::cli::model::Model;
-use crate::data::{Dataset, PrepareOptions, Source};
+use crate::io::{Dataset, Source};
+use crate::matrix::Matrix;
+use crate::messages::Result;
+use crate::prepare::PrepareOptions;
 use crate::report::Terms;
-use crate::{Fit, Matrix, Options, Result, Spectral};
+use crate::{Fit, Options, Spectral};
 
 /// Cluster points into groups of any shape, through their nearest neighbours
 #[derive(clap::Args)]

@@ -5,9 +5,12 @@ use serde_json::Value;
 use crate::api::Layout;
 use crate::cli::args::{ClusterCount, Count, Shared, file};
 use crate::cli::model::{Model, Solved};
-use crate::data::{Dataset, PrepareOptions, Source};
+use crate::io::{Dataset, Source};
+use crate::matrix::Matrix;
+use crate::messages::Result;
+use crate::prepare::PrepareOptions;
 use crate::report::{Details, Terms};
-use crate::{Fit, Matrix, Options, Result, Trace};
+use crate::{Fit, Options, Trace};
 
 /// Minimise tr(XᵀMX) for any symmetric matrix M
 #[derive(clap::Args)]

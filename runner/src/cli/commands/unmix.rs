@@ -7,10 +7,13 @@ use crate::api::{Curve, SavedKind};
 use crate::cli::args::{ClusterCount, Count, Shared, file, positive};
 use crate::cli::model::{Model, Solved};
 use crate::cli::output::Files;
-use crate::data::{self, Dataset, KeptRows, Negative, PrepareOptions, Source};
+use crate::io::{Dataset, Source};
+use crate::matrix::Matrix;
+use crate::messages::Result;
+use crate::prepare::{KeptRows, Negative, PrepareOptions};
 use crate::report::wording::significant;
 use crate::report::{Details, Names, Parts, Scene, Terms};
-use crate::{Matrix, Options, Result, Unmix, Unmixing};
+use crate::{Options, Unmix, Unmixing, io as data};
 
 /// Split a hyperspectral image into materials: their spectra, and their share of each pixel
 #[derive(clap::Args)]

@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, Read};
 use std::path::{Path, PathBuf};
 
 use super::args::Output;
-use crate::{Error, Result};
+use crate::messages::{Error, Result};
 use staging::Staging;
 
 /// The file that lists a result's files.

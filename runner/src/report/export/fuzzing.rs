@@ -2,8 +2,9 @@
 
 use super::{Export, Language};
 use crate::api::SavedModel;
-use crate::data::{Dataset, Npz};
-use crate::{Matrix, Options, Precision};
+use crate::io::{Dataset, Npz};
+use crate::matrix::Matrix;
+use crate::{Options, Precision};
 
 const MEMORY: u64 = 16 << 20;
 

@@ -5,9 +5,10 @@ mod c;
 pub(crate) mod fuzzing;
 mod rust;
 
+use crate::Precision;
 use crate::api::{Rule, SavedKind, SavedModel};
-use crate::data::{Missing, Negative, Preparation, Scale, Weighting};
-use crate::{Error, Precision, Result};
+use crate::messages::{Error, Result};
+use crate::prepare::{Missing, Negative, Preparation, Scale, Weighting};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Language {

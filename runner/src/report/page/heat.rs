@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Panel, omitted, swatch};
-use crate::Matrix;
+use crate::matrix::Matrix;
 use crate::report::escape::html;
 use crate::report::highlights::Leaders;
 use crate::report::wording::{shortened, significant};

@@ -6,7 +6,8 @@ use orthant_core::{Auto, Effort, Onmf, Settings};
 
 use crate::api::{Fit, Method, Operand, Options, Origin, Precision, Session, Solution, solve_onmf};
 use crate::backend::zeros;
-use crate::{Matrix, Result};
+use crate::matrix::Matrix;
+use crate::messages::Result;
 use sample::Sample;
 
 /// Below this objective, f32 cannot tell good answers from better ones.

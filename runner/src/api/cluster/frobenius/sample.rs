@@ -5,8 +5,8 @@ use orthant_core::internal::Random;
 
 use crate::api::{Session, Solution};
 use crate::backend::zeros;
-use crate::data::Storage;
-use crate::{Matrix, Result};
+use crate::matrix::{Matrix, Storage};
+use crate::messages::Result;
 
 pub(super) struct Sample {
     /// Each drawn row, divided by the root of its chance of being drawn.

@@ -1,0 +1,164 @@
+//! Tells a file's format from its contents.
+
+use std::path::{Path, PathBuf};
+
+use super::input::Input;
+use super::lines::text_head;
+use super::table::Table;
+use super::variables::Container;
+use super::{Npz, archive, envi, market, mat, npy, qaplib, svmlight, xlsx};
+use crate::io::{Dataset, ReadOptions};
+use crate::messages::{Error, Result};
+
+/// Formats that users bring and we do not read, by their first bytes, with what to do instead.
+const FOREIGN: &[(&[u8], &str)] = &[
+    (b"\x89HDF", "HDF5 is not read; save the array as NPY or CSV"),
+    (
+        b"# Created by Octave",
+        "Octave's text format is not read; save it with save -v7",
+    ),
+    (
+        b"\xd0\xcf\x11\xe0",
+        "this is an XLS or encrypted workbook; save it as XLSX or CSV",
+    ),
+    (
+        b"PAR1\x15",
+        "Parquet is not read; save the table as CSV or NPY",
+    ),
+    (b"BZh91AY", "bzip2 is not read; unpack the file first"),
+    (b"\xfd7zXZ", "xz is not read; unpack the file first"),
+    (
+        b"\x28\xb5\x2f\xfd",
+        "zstd is not read; unpack the file first",
+    ),
+    (
+        b"\x1f\x8b\x08",
+        "the file is compressed twice; unpack it first",
+    ),
+    (
+        b"\xff\xfe\0\0",
+        "UTF-32 is not read; save the text as UTF-8",
+    ),
+    (
+        b"%PDF-",
+        "PDF is not read; save its text or table as plain text",
+    ),
+];
+
+/// A file of a known format.
+pub(crate) enum Detected {
+    Variables(Box<dyn Container>),
+    Market,
+    Svmlight,
+    /// The header and the data, and the path of the one that was not given.
+    Envi(Box<[Input; 2]>, PathBuf),
+    Table(Box<Table>),
+    /// A result of our own, which holds labels.
+    Json,
+    Read(Box<Dataset>),
+}
+
+/// Tells the format. A sheet's name is taken out of `name`.
+pub(crate) fn detect(
+    input: &Input,
+    path: Option<&Path>,
+    name: &mut Option<&str>,
+    options: &ReadOptions,
+) -> Result<Detected> {
+    let head = &input.head[..];
+    if let Some((_, advice)) = FOREIGN.iter().find(|format| head.starts_with(format.0)) {
+        return Err(Error::input(*advice));
+    }
+    if head.starts_with(b"MATLAB 7.") && !mat::is_mat5(head) {
+        return Err(Error::input(
+            "MAT 7.3 (HDF5) is not read; in MATLAB, save it with save(..., '-v7')",
+        ));
+    }
+    if mat::is_mat5(head) {
+        return Ok(Detected::Variables(Box::new(mat::Mat5::open(input)?)));
+    }
+    if head.starts_with(npy::MAGIC) {
+        return Ok(Detected::Variables(Box::new(npy::Npy::open(input)?)));
+    }
+    if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
+        return detect_archive(input, name);
+    }
+    let text = text_head(input);
+    let is_named_mat = |path: &&Path| path.extension().is_some_and(|it| it == "mat");
+    if let Some(path) = path.filter(|path| !is_named_mat(path)) {
+        if text.as_deref().is_some_and(envi::is_header) {
+            let beside = envi::data_beside(path)?;
+            let data = Input::open(&beside, input.budget)?;
+            return Ok(Detected::Envi(Box::new([input.clone(), data]), beside));
+        }
+        if let Some(beside) = envi::header_beside(path, input) {
+            let header = Input::open(&beside, input.budget)?;
+            return Ok(Detected::Envi(Box::new([header, input.clone()]), beside));
+        }
+    }
+    match text {
+        _ if mat::is_mat4(head) => Ok(Detected::Variables(Box::new(mat::Mat4::open(input)?))),
+        _ if head.starts_with(b"MATLAB 5.0") => {
+            Err(super::input::damaged("its header is cut short"))
+        }
+        Some(text) => detect_text(input, &text, options),
+        None => Err(not_text(head)),
+    }
+}
+
+fn not_text(head: &[u8]) -> Error {
+    let zeros = head.iter().filter(|&&byte| byte == 0).count();
+    match head.iter().position(|&byte| byte == 0) {
+        Some(at) if zeros * 20 < head.len() && str::from_utf8(&head[..at]).is_ok() && at > 8 => {
+            let line = 1 + head[..at].iter().filter(|&&byte| byte == b'\n').count();
+            Error::input(format!(
+                "line {line}: the text holds a zero byte; remove it, or save the file again"
+            ))
+        }
+        _ => Error::input(
+            "this binary file is of no known format; give a table, XLSX, Matrix Market, NPY, NPZ, \
+             MAT or SVMlight file, or an ENVI cube with its .hdr beside it",
+        ),
+    }
+}
+
+fn detect_archive(input: &Input, name: &mut Option<&str>) -> Result<Detected> {
+    let members = archive::names(&archive::open(input)?)?;
+    if members
+        .iter()
+        .any(|member| member.ends_with("workbook.xml"))
+    {
+        Ok(Detected::Table(Box::new(xlsx::open(input, name)?)))
+    } else if members.is_empty() || members.iter().any(|member| member.ends_with(".npy")) {
+        Ok(Detected::Variables(Box::new(Npz::new(input)?)))
+    } else {
+        Err(Error::input(
+            "this zip archive is neither NPZ nor XLSX; unpack it, or save it as XLSX or CSV",
+        ))
+    }
+}
+
+fn detect_text(input: &Input, text: &[u8], options: &ReadOptions) -> Result<Detected> {
+    if market::is_market(text) {
+        return Ok(Detected::Market);
+    }
+    if options.delimiter.is_none() {
+        let object = text.trim_ascii_start().strip_prefix(b"{");
+        if object.is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\"")) {
+            return Ok(Detected::Json);
+        }
+        if svmlight::is_svmlight(text) {
+            return Ok(Detected::Svmlight);
+        }
+        if qaplib::may_be_qaplib(text)
+            && let Ok(dataset) = qaplib::read(input)
+        {
+            return Ok(Detected::Read(Box::new(dataset)));
+        }
+    }
+    // Two columns cannot be told from one with decimal commas, unless the user says so.
+    let is_one_column =
+        options.decimal == Some(b',') && !text.iter().any(|it| b";\t |\"".contains(it));
+    let delimiter = options.delimiter.or(is_one_column.then_some(b';'));
+    Ok(Detected::Table(Box::new(Table::open(input, delimiter)?)))
+}

@@ -1,0 +1,255 @@
+//! ENVI cubes: a text header beside a file of raw numbers.
+
+mod header;
+mod write;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+pub(super) use header::is_header;
+pub(crate) use write::{EnviFiles, envi_abundances, envi_labels};
+
+use super::binary::{Encoding, Numbers, Scalar};
+use super::input::{Input, failure};
+use super::lines::text_head;
+use crate::io::selection::indices_of;
+use crate::io::{Dataset, Image};
+use crate::matrix::memory::size_text;
+use crate::messages::{Error, Result, wording};
+use header::Header;
+
+const DATA_EXTENSIONS: &[&str] = &[
+    "img", "dat", "raw", "bsq", "bil", "bip", "bin", "sli", "envi",
+];
+/// The fields that place an image on a map.
+const MAP_FIELDS: &[&str] = &[
+    "map info",
+    "projection info",
+    "coordinate system string",
+    "geo points",
+    "rpc info",
+    "pixel size",
+    "x start",
+    "y start",
+];
+
+fn without_gzip(path: &Path) -> PathBuf {
+    match path.extension() {
+        Some(extension) if extension == "gz" => path.with_extension(""),
+        _ => path.to_owned(),
+    }
+}
+
+/// The first file that exists under one of the paths, or with `.gz` added.
+fn first_existing(paths: impl IntoIterator<Item = PathBuf>) -> Option<PathBuf> {
+    let mut paths = paths.into_iter().flat_map(|path| {
+        let packed = path.with_added_extension("gz");
+        [path, packed]
+    });
+    paths.find(|path| path.is_file())
+}
+
+/// The header beside a data file. A table is not a cube for sharing its stem with one.
+pub(super) fn header_beside(path: &Path, input: &Input) -> Option<PathBuf> {
+    let path = without_gzip(path);
+    let extension = path
+        .extension()
+        .map(|it| it.to_string_lossy().to_lowercase());
+    let is_raw = extension.is_none_or(|it| DATA_EXTENSIONS.contains(&&*it));
+    if !is_raw && text_head(input).is_some() {
+        return None;
+    }
+    let named = ["hdr", "HDR"].map(|it| [path.with_added_extension(it), path.with_extension(it)]);
+    let found = first_existing(named.into_iter().flatten())?;
+    let header = Input::open(&found, input.budget).ok()?;
+    is_header(&text_head(&header)?).then_some(found)
+}
+
+/// The data file beside a header.
+pub(super) fn data_beside(header: &Path) -> Result<PathBuf> {
+    let stem = without_gzip(header).with_extension("");
+    let cases = DATA_EXTENSIONS
+        .iter()
+        .flat_map(|it| [it.to_string(), it.to_uppercase()]);
+    let named = cases.map(|extension| stem.with_added_extension(extension));
+    let candidates = std::iter::once(stem.clone()).chain(named);
+    first_existing(candidates.filter(|path| path != header)).ok_or_else(|| {
+        Error::input(
+            "this ENVI header has no data file beside it; give that file the header's name, with \
+             no extension or with .img",
+        )
+    })
+}
+
+fn encoding(header: &Header, warnings: &mut Vec<String>) -> Result<Encoding> {
+    let scalar = match header.positive("data type")? {
+        1 => Scalar::U8,
+        2 => Scalar::I16,
+        3 => Scalar::I32,
+        4 => Scalar::F32,
+        5 => Scalar::F64,
+        12 => Scalar::U16,
+        13 => Scalar::U32,
+        14 => Scalar::I64,
+        15 => Scalar::U64,
+        6 | 9 => {
+            return Err(Error::input(
+                "the cube holds complex numbers; save their absolute value instead",
+            ));
+        }
+        _ => return Err(header.invalid("data type")),
+    };
+    let order = header.optional::<u8>("byte order")?;
+    if order.is_none() && scalar != Scalar::U8 {
+        let doubt = "the header states no byte order, so little-endian was assumed; add `byte \
+                     order = 1` to it for big-endian";
+        warnings.push(doubt.to_owned());
+    }
+    match order {
+        None | Some(0 | 1) => Ok(Encoding::new(scalar, order == Some(1))),
+        _ => Err(header.invalid("byte order")),
+    }
+}
+
+/// The interleave, and how it nests lines (0), samples (1) and bands (2).
+fn interleave(header: &Header, bands: usize) -> Result<(&'static str, [usize; 3])> {
+    match header.text("interleave").map(str::to_lowercase).as_deref() {
+        Some("bsq") => Ok(("bsq", [2, 0, 1])),
+        Some("bil") => Ok(("bil", [0, 2, 1])),
+        Some("bip") => Ok(("bip", [0, 1, 2])),
+        None if bands == 1 => Ok(("bsq", [2, 0, 1])),
+        _ => Err(header.invalid("interleave")),
+    }
+}
+
+/// Reads a cube as pixels × bands, line by line. No-data cells become NaN.
+pub(crate) fn read(header: &Input, data: &Input) -> Result<Dataset> {
+    let (header, mut warnings) = (Header::read(header)?, Vec::new());
+    let [lines, samples, bands] = ["lines", "samples", "bands"].map(|key| header.positive(key));
+    let shape = [lines?, samples?, bands?];
+    let encoding = encoding(&header, &mut warnings)?;
+    let (layout, order) = interleave(&header, shape[2])?;
+    let offset: u64 = header.optional("header offset")?.unwrap_or(0);
+    let cells: f64 = shape.iter().map(|&length| length as f64).product();
+    let expected = offset as f64 + cells * encoding.size() as f64;
+    let disagreement = |found: String| {
+        Error::input(format!(
+            "the header describes {} (lines × samples × bands), a file of size {expected} bytes \
+             ({}), but the data file has {found}; correct the header, or copy the file again",
+            wording::shape(&shape),
+            size_text(expected),
+        ))
+    };
+    match data.gzip {
+        true if expected > data.capacity() => return Err(disagreement("fewer".to_owned())),
+        false if expected != data.capacity() => {
+            return Err(disagreement(data.capacity().to_string()));
+        }
+        _ => {}
+    }
+    let mut stream = data.stream();
+    std::io::copy(&mut stream.by_ref().take(offset), &mut std::io::sink()).map_err(failure)?;
+    let mut numbers = Numbers {
+        reader: &mut stream,
+        encoding,
+        budget: data.budget,
+    };
+    let matrix = numbers.array(&shape, &order)?;
+    if stream.read(&mut [0]).map_err(failure)? > 0 {
+        return Err(disagreement("more".to_owned()));
+    }
+    let mut dataset = Dataset::new(matrix, "ENVI");
+    dataset.warnings = warnings;
+    dataset.notes.push(format!(
+        "interleave {layout}, {} bytes a cell",
+        encoding.size()
+    ));
+    if header
+        .text("file type")
+        .is_some_and(|kind| kind.contains("Spectral Library"))
+    {
+        dataset.matrix = crate::Matrix::dense(shape[0], shape[1], dataset.matrix.into_values())?;
+        dataset.row_names = header.list("spectra names", shape[0]);
+        return Ok(dataset);
+    }
+    describe_bands(&mut dataset, &header, shape);
+    blank_no_data(&mut dataset, &header, encoding)?;
+    drop_bad_bands(&mut dataset, &header)?;
+    Ok(dataset)
+}
+
+fn describe_bands(dataset: &mut Dataset, header: &Header, [lines, samples, bands]: [usize; 3]) {
+    let mut image = Image::new(lines, samples, bands);
+    image.wavelengths = header.list("wavelength", bands);
+    image
+        .wavelengths
+        .take_if(|all| !all.iter().all(|it: &f64| it.is_finite()));
+    image.wavelength_units = header.text("wavelength units").map(str::to_owned);
+    let fields = header
+        .0
+        .iter()
+        .filter(|field| MAP_FIELDS.contains(&&*field.0));
+    image.map_fields = fields.cloned().collect();
+    if image.wavelengths.is_none() && header.text("wavelength").is_some() {
+        let doubt = format!("the header's wavelengths are not {bands} numbers, and were ignored");
+        dataset.warnings.push(doubt);
+    }
+    dataset.column_names = header.list("band names", bands);
+    dataset.image = Some(image);
+}
+
+fn blank_no_data(dataset: &mut Dataset, header: &Header, encoding: Encoding) -> Result<()> {
+    // A zero is also a real reading, and a pixel of zeros is masked anyway.
+    let ignored = header.optional::<f64>("data ignore value")?;
+    let Some(mut ignored) = ignored.filter(|&value| value != 0.0) else {
+        return Ok(());
+    };
+    dataset
+        .notes
+        .push(format!("cells of {ignored:?} hold no data"));
+    // Headers give the ends of a float's range with too few digits.
+    let mut tolerance = 0.0;
+    if encoding.scalar == Scalar::F32 {
+        tolerance = if ignored.abs() > 1e30 {
+            1e-5 * ignored.abs()
+        } else {
+            0.0
+        };
+        ignored = f64::from((ignored as f32).clamp(f32::MIN, f32::MAX));
+    }
+    let blank = |value: f64| {
+        if (value - ignored).abs() <= tolerance {
+            f64::NAN
+        } else {
+            value
+        }
+    };
+    dataset.matrix.update(|_, value| blank(value));
+    Ok(())
+}
+
+/// Drops the bands that the header lists as bad, and those with no data at all.
+fn drop_bad_bands(dataset: &mut Dataset, header: &Header) -> Result<()> {
+    let (pixels, bands) = (dataset.matrix.rows, dataset.matrix.columns);
+    let flags: Vec<f64> = match header.text("bbl") {
+        Some(_) => header
+            .list("bbl", bands)
+            .ok_or_else(|| header.invalid("bbl"))?,
+        None => vec![1.0; bands],
+    };
+    let values = dataset.matrix.values();
+    let has_data = |band: usize| (0..pixels).any(|pixel| !values[pixel * bands + band].is_nan());
+    let good = indices_of((0..bands).map(|band| flags[band] != 0.0 && has_data(band)));
+    if good.is_empty() {
+        return Err(Error::input(
+            "every band is bad or holds no data; check the header's `bbl` and `data ignore value`",
+        ));
+    }
+    if good.len() < bands {
+        let dropped = wording::count(bands - good.len(), "band");
+        dataset
+            .warnings
+            .push(format!("{dropped} left out, as marked bad or without data"));
+    }
+    dataset.keep_columns(&good)
+}

@@ -1,0 +1,216 @@
+//! NumPy's NPY: a Python dictionary that describes one array, then its bytes.
+
+use std::io::{self, Read, Write};
+
+use super::binary::{Encoding, Numbers, Scalar, axis_order, finish, read_bytes};
+use super::input::{Input, damaged};
+use super::variables::{Container, Kind, Variable};
+use crate::matrix::Matrix;
+use crate::matrix::memory::Budget;
+use crate::messages::{Error, Result};
+
+pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+const LONGEST_HEADER: usize = 64 << 10;
+
+#[derive(Clone, Debug)]
+pub(super) struct Header {
+    pub(super) variable: Variable,
+    /// Of a number, or of one character of a text.
+    encoding: Encoding,
+    /// The characters of each text.
+    width: usize,
+    column_major: bool,
+    /// The most bytes that can follow.
+    capacity: f64,
+}
+
+/// What follows `'key':` in the dictionary.
+fn field<'a>(dictionary: &'a str, key: &str) -> Option<&'a str> {
+    let rest = dictionary.split_once(key)?.1.strip_prefix(['\'', '"'])?;
+    Some(rest.trim_start().strip_prefix(':')?.trim_start())
+}
+
+fn parse_shape(text: &str) -> Option<Vec<usize>> {
+    let lengths = text.strip_prefix('(')?.split_once(')')?.0.split(',');
+    let lengths = lengths.map(|length| length.trim().trim_end_matches('L'));
+    let lengths = lengths.filter(|length| !length.is_empty());
+    lengths.map(|length| length.parse().ok()).collect()
+}
+
+/// The kind, encoding and width that a type such as `'<f8'` stands for.
+fn parse_type(text: &str) -> Option<(Kind, Encoding, usize)> {
+    use Scalar::{F16, F32, F64, F80, I8, I16, I32, I64, U8, U16, U32, U64};
+    let bytes = Encoding::new(U8, false);
+    if text.starts_with('[') {
+        return Some((Kind::Other("record array"), bytes, 1));
+    }
+    let name = text.split(['\'', '"']).nth(1)?;
+    let code = name.trim_start_matches(['<', '>', '|', '=']);
+    let (letter, digits) = code.split_at_checked(1)?;
+    let size: usize = digits.parse().unwrap_or(0);
+    let sized = |choices: [Scalar; 4], least: usize| {
+        let position = [1, 2, 4, 8].iter().position(|times| times * least == size);
+        position.map(|position| (Kind::Dense, choices[position], 1))
+    };
+    let (kind, scalar, width) = match letter {
+        "b" | "u" => sized([U8, U16, U32, U64], 1)?,
+        "i" => sized([I8, I16, I32, I64], 1)?,
+        "f" => sized([F16, F32, F64, F80], 2)?,
+        "U" => (Kind::Text, U32, size),
+        "S" => (Kind::Text, U8, size),
+        "c" => (Kind::Complex, U8, 1),
+        "O" => (Kind::Other("pickled objects"), U8, 1),
+        "M" | "m" => (Kind::Other("dates or times"), U8, 1),
+        _ => (Kind::Other("raw bytes"), U8, 1),
+    };
+    Some((kind, Encoding::new(scalar, name.starts_with('>')), width))
+}
+
+impl Header {
+    /// Reads the header of an array of at most `capacity` bytes.
+    pub(super) fn read(reader: &mut dyn Read, name: &str, capacity: f64) -> Result<Self> {
+        let mut bytes = Vec::new();
+        read_bytes(reader, 8, &mut bytes)?;
+        let length_bytes = match bytes.strip_prefix(MAGIC) {
+            Some([1, _]) => 2,
+            Some([2 | 3, _]) => 4,
+            _ => return Err(damaged("this is no known version of NPY")),
+        };
+        read_bytes(reader, length_bytes, &mut bytes)?;
+        let digits = bytes.iter().rev();
+        let length = digits.fold(0, |length, &byte| length << 8 | usize::from(byte));
+        if length > LONGEST_HEADER {
+            return Err(damaged(format_args!("the header claims {length} bytes")));
+        }
+        read_bytes(reader, length, &mut bytes)?;
+        let capacity = capacity - (8 + length_bytes + length) as f64;
+        Self::parse(&String::from_utf8_lossy(&bytes), name, capacity)
+            .ok_or_else(|| damaged("the header does not describe an array"))
+    }
+
+    fn parse(dictionary: &str, name: &str, capacity: f64) -> Option<Self> {
+        let (kind, encoding, width) = parse_type(field(dictionary, "descr")?)?;
+        let variable = Variable {
+            name: name.to_owned(),
+            shape: parse_shape(field(dictionary, "shape")?)?,
+            kind,
+        };
+        Some(Self {
+            variable,
+            encoding,
+            width,
+            column_major: field(dictionary, "fortran_order")?.starts_with("True"),
+            capacity,
+        })
+    }
+
+    /// The array's numbers, once it is clear that the file can hold them.
+    pub(super) fn numbers<'a>(
+        &self,
+        reader: &'a mut dyn Read,
+        budget: Budget,
+    ) -> Result<Numbers<'a>> {
+        let encoding = self.encoding;
+        self.variable.check_numeric()?;
+        encoding.check_claim(&self.variable.shape, self.capacity)?;
+        Ok(Numbers {
+            reader,
+            encoding,
+            budget,
+        })
+    }
+
+    pub(super) fn matrix(&self, reader: &mut dyn Read, budget: Budget) -> Result<Matrix> {
+        let shape = &self.variable.shape;
+        let order = axis_order(shape.len(), self.column_major);
+        let matrix = self.numbers(reader, budget)?.array(shape, &order)?;
+        finish(reader)?;
+        Ok(matrix)
+    }
+
+    pub(super) fn words(&self, reader: &mut dyn Read, budget: Budget) -> Result<Vec<String>> {
+        if self.variable.kind != Kind::Text {
+            let variable = self.variable.describe();
+            return Err(Error::input(format!("{variable} is not text")));
+        }
+        let count = self.variable.cells();
+        let claim = [count, self.width.max(1)];
+        self.encoding.check_claim(&claim, self.capacity + 4.0)?;
+        let needed = count as f64 * (64.0 + 12.0 * self.width as f64);
+        budget.check(needed, "the texts")?;
+        let (mut bytes, mut codes, mut words) = (Vec::new(), Vec::new(), Vec::new());
+        for _ in 0..count {
+            read_bytes(reader, self.width * self.encoding.size(), &mut bytes)?;
+            let word = if self.encoding.size() == 1 {
+                String::from_utf8_lossy(&bytes).into_owned()
+            } else {
+                codes.clear();
+                self.encoding.decode(&bytes, &mut codes);
+                let letter = |&code| char::from_u32(code as u32).unwrap_or('\u{fffd}');
+                codes.iter().map(letter).collect()
+            };
+            words.push(word.trim_end_matches('\0').to_owned());
+        }
+        finish(reader)?;
+        Ok(words)
+    }
+}
+
+/// A file of one array.
+pub(super) struct Npy {
+    input: Input,
+    header: Header,
+}
+
+impl Npy {
+    pub(super) fn open(input: &Input) -> Result<Self> {
+        let header = Header::read(&mut input.stream(), "", input.capacity())?;
+        let input = input.clone();
+        Ok(Self { input, header })
+    }
+
+    fn body(&self) -> Result<impl Read> {
+        let mut stream = self.input.stream();
+        Header::read(&mut stream, "", 0.0)?;
+        Ok(stream)
+    }
+}
+
+impl Container for Npy {
+    fn format(&self) -> &'static str {
+        "NPY"
+    }
+
+    fn variables(&self) -> &[Variable] {
+        std::slice::from_ref(&self.header.variable)
+    }
+
+    fn numbers(&mut self, _: usize) -> Result<Matrix> {
+        self.header.matrix(&mut self.body()?, self.input.budget)
+    }
+
+    fn words(&mut self, _: usize) -> Result<Vec<String>> {
+        self.header.words(&mut self.body()?, self.input.budget)
+    }
+}
+
+/// Writes a header of version 1, padded so that the data starts at a multiple of 64 bytes.
+pub(super) fn write_header(out: &mut impl Write, code: &str, shape: &[usize]) -> io::Result<()> {
+    let lengths: String = shape.iter().map(|length| format!("{length},")).collect();
+    let text = format!("{{'descr': '{code}', 'fortran_order': False, 'shape': ({lengths}), }}");
+    let length = (10 + text.len() + 1).next_multiple_of(64) - 10;
+    out.write_all(MAGIC)?;
+    out.write_all(&[1, 0])?;
+    out.write_all(&(length as u16).to_le_bytes())?;
+    out.write_all(format!("{text:<0$}\n", length - 1).as_bytes())
+}
+
+/// Writes row-major values as an NPY file of `float64`.
+pub(crate) fn write_npy(mut out: impl Write, shape: &[usize], values: &[f64]) -> io::Result<()> {
+    write_header(&mut out, "<f8", shape)?;
+    for piece in values.chunks(8 << 10) {
+        let bytes: Vec<u8> = piece.iter().flat_map(|value| value.to_le_bytes()).collect();
+        out.write_all(&bytes)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,108 @@
+//! SVMlight and LIBSVM: each line is a class and then `index:value` pairs.
+
+use super::input::Input;
+use super::lines::{Lines, decode, take_integer, take_number, tokens};
+use crate::io::Dataset;
+use crate::matrix::entries::MAX_DIMENSION;
+use crate::matrix::rows::SparseRows;
+use crate::messages::Result;
+
+pub(crate) const FORMAT: &str = "SVMlight";
+const MOST_NAMED: usize = 1 << 20;
+
+/// A line's class, which may be empty, and its pairs. Comments and empty lines give `None`.
+fn split_line(line: &[u8]) -> Option<(&[u8], &[u8])> {
+    let line = line[..memchr::memchr(b'#', line).unwrap_or(line.len())].trim_ascii();
+    let first = tokens(line).next()?;
+    let (class, pairs) = line.split_at(if first.contains(&b':') {
+        0
+    } else {
+        first.len()
+    });
+    let pairs = pairs.trim_ascii_start();
+    let query = tokens(pairs).next().filter(|it| it.starts_with(b"qid:"));
+    Some((class, &pairs[query.map_or(0, <[u8]>::len)..]))
+}
+
+#[inline]
+fn take_pair(text: &mut &[u8]) -> Option<(usize, f64)> {
+    let index = take_integer(text)?;
+    *text = text.strip_prefix(b":")?;
+    text.first().filter(|byte| !byte.is_ascii_whitespace())?;
+    Some((index, take_number(text)?))
+}
+
+/// Whether the first line with more than a class starts with a pair.
+pub(super) fn is_svmlight(head: &[u8]) -> bool {
+    let lines = head.split(|&byte| byte == b'\n' || byte == b'\r');
+    let mut lines = lines
+        .filter_map(split_line)
+        .filter(|line| !line.1.is_empty());
+    lines.next().is_some_and(|(class, pairs)| {
+        let is_class = class.iter().all(|byte| b"0123456789+-.,e".contains(byte));
+        // A time of day looks like a pair, but plain numbers follow it.
+        let is_pair = |mut token: &[u8]| take_pair(&mut token).is_some();
+        let mut tokens = tokens(pairs);
+        is_class
+            && tokens.next().is_some_and(is_pair)
+            && tokens.next().is_none_or(|it| it.contains(&b':'))
+    })
+}
+
+/// Indices count from 0 if that index occurs, or if a saved model's `names` start with it, or
+/// if scikit-learn's comment says so.
+pub(crate) fn read(input: &Input, names: Option<&[String]>) -> Result<Dataset> {
+    let (mut lines, mut rows) = (Lines::new(input), SparseRows::new());
+    let (mut least, mut greatest) = (usize::MAX, 0);
+    while lines.advance()? {
+        let Some((_, mut pairs)) = split_line(lines.line()) else {
+            continue;
+        };
+        while !pairs.is_empty() {
+            let Some((index, value)) = take_pair(&mut pairs) else {
+                return Err(lines.expected("a class followed by index:value pairs"));
+            };
+            if index >= MAX_DIMENSION {
+                let verdict = input.budget.check_sparse(1, index.saturating_add(1), 1);
+                verdict.map_err(|error| error.at(format_args!("line {}", lines.number)))?;
+            }
+            (least, greatest) = (least.min(index), greatest.max(index));
+            rows.push(index as u32, value)?;
+        }
+        rows.end_row()?;
+        lines.check_memory(rows.bytes())?;
+    }
+    let declared = memchr::memmem::find(&input.head, b"indices are zero-based").is_some();
+    let saved = names
+        .and_then(<[String]>::first)
+        .is_some_and(|name| name == "0");
+    let base = usize::from(least > 0 && greatest > 0 && !declared && !saved);
+    let columns = greatest + 1 - base;
+    input
+        .budget
+        .check_sparse(rows.rows(), columns, rows.indices.len())?;
+    rows.indices.iter_mut().for_each(|at| *at -= base as u32);
+    let mut dataset = Dataset::new(rows.finish(columns)?, FORMAT);
+    if base == 0 && names.is_none() && columns <= MOST_NAMED {
+        // Results then use the file's own numbers, and a model remembers where they start.
+        dataset.column_names = Some((0..columns).map(|index| index.to_string()).collect());
+    }
+    dataset.notes.push(format!("indices count from {base}"));
+    dataset
+        .notes
+        .push("each line's class is not data; --truth FILE reads it".to_owned());
+    Ok(dataset)
+}
+
+/// The class of each row.
+pub(crate) fn classes(input: &Input) -> Result<Vec<String>> {
+    let (mut lines, mut classes, mut bytes) = (Lines::new(input), Vec::new(), 0);
+    while lines.advance()? {
+        if let Some((class, _)) = split_line(lines.line()) {
+            bytes += 64 + class.len();
+            classes.push(decode(class).into_owned());
+            lines.check_memory(bytes)?;
+        }
+    }
+    Ok(classes)
+}

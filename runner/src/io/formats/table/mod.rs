@@ -1,0 +1,279 @@
+//! Delimited text as people save it. This file finds a table's rows among comments and titles.
+
+mod dialect;
+mod doubts;
+mod header;
+mod numeric;
+mod plain;
+mod record;
+mod rows;
+mod titles;
+
+pub(crate) use header::{Heading, is_column_word};
+pub(crate) use numeric::{Wanted, read_numbers};
+pub(crate) use record::{BLANKS, Record, WHOLE_LINE};
+
+use super::input::Input;
+use super::lines::{Lines, decode, utf16};
+use super::number::{Cell, truth_value};
+use crate::io::ReadOptions;
+use crate::messages::{Error, Result, wording};
+use dialect::{Decimals, commonest, delimiter_name, detect_delimiter};
+use rows::{after_marker, is_tight};
+
+/// The layout is judged from this many rows, or fewer if they are long.
+const SAMPLE_ROWS: usize = 200;
+const SAMPLE_BYTES: usize = 256 << 10;
+
+/// What most of a column's cells hold.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Content {
+    Numbers,
+    Text,
+    Nothing,
+}
+
+/// A table whose layout has been judged from its first rows.
+pub(crate) struct Table {
+    input: Input,
+    pub(super) format: &'static str,
+    pub(crate) delimiter: u8,
+    pub(crate) width: usize,
+    pub(crate) contents: Vec<Content>,
+    /// The first rows after any titles, starting with the header if there is one.
+    pub(crate) sample: Vec<Record>,
+    /// The comment just above them, which may name the columns.
+    comment: Option<Record>,
+    /// A line such as `#1,2,3` is a row with a name, not a comment.
+    marked_rows: bool,
+    /// How many lines above the sample were titles.
+    titles: usize,
+    pub(crate) notes: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// The first lines that are not empty, with their numbers.
+fn first_lines(input: &Input) -> Result<Vec<(usize, Vec<u8>)>> {
+    let (mut lines, mut kept) = (Lines::new(input), Vec::new());
+    let (mut rows, mut bytes) = (0, 0);
+    while rows < SAMPLE_ROWS && (bytes < SAMPLE_BYTES || rows < 4) && lines.advance()? {
+        let line = lines.line();
+        let is_row = after_marker(line).is_none();
+        if !is_row && kept.len() >= 4 * SAMPLE_ROWS {
+            // Of a long preamble, the end is what matters.
+            kept.drain(..SAMPLE_ROWS.min(kept.len() - rows) * usize::from(rows == 0));
+        }
+        if !line.trim_ascii().is_empty() && (is_row || kept.len() < 4 * SAMPLE_ROWS) {
+            let line = &line[..line.len().min(SAMPLE_BYTES)];
+            kept.push((lines.number, line.to_vec()));
+            (rows, bytes) = (rows + usize::from(is_row), bytes + line.len());
+        }
+    }
+    Ok(kept)
+}
+
+impl Table {
+    pub(crate) fn open(input: &Input, delimiter: Option<u8>) -> Result<Self> {
+        let lines = first_lines(input)?;
+        let matching = |test: fn(Option<&[u8]>) -> bool| {
+            let lines = lines.iter().map(|(_, line)| &line[..]);
+            Vec::from_iter(lines.filter(|line| test(after_marker(line))))
+        };
+        let mut rows = matching(|marker| marker.is_none());
+        let tight = matching(|marker| marker.is_none_or(is_tight));
+        let has_digit = |line: &&[u8]| line.iter().any(u8::is_ascii_digit);
+        let only_marked_rows = rows.len() < 2 && tight.len() > 2 && !rows.iter().any(has_digit);
+        if only_marked_rows {
+            rows = tight;
+        }
+        // Excel's own hint.
+        let hinted = match rows.first() {
+            Some([b's', b'e', b'p', b'=', delimiter]) => Some(*delimiter),
+            _ => None,
+        };
+        let delimiter = delimiter
+            .or(hinted)
+            .map_or_else(|| detect_delimiter(&rows), Ok)?;
+        let mut table = Self {
+            input: input.clone(),
+            format: match delimiter {
+                b',' | b';' => "CSV",
+                b'\t' => "TSV",
+                _ => "text table",
+            },
+            delimiter,
+            width: 0,
+            contents: Vec::new(),
+            sample: Vec::new(),
+            comment: None,
+            marked_rows: only_marked_rows,
+            titles: 0,
+            notes: Vec::new(),
+            warnings: Vec::new(),
+        };
+        let skipped = if hinted.is_some() { lines[0].0 } else { 0 };
+        table.take_sample(skipped)?;
+        let has_tight = lines
+            .iter()
+            .any(|line| after_marker(&line.1).is_some_and(is_tight));
+        if has_tight && !only_marked_rows && table.contents[0] == Content::Text {
+            table.marked_rows = true;
+            table.take_sample(skipped)?;
+        }
+        table.skip_titles();
+        table.describe(&lines)?;
+        Ok(table)
+    }
+
+    fn take_sample(&mut self, after_line: usize) -> Result<()> {
+        let mut rows = self.rows_from(after_line + 1);
+        let (mut sample, mut bytes) = (Vec::new(), 0);
+        while sample.len() < SAMPLE_ROWS && (bytes < SAMPLE_BYTES || sample.len() < 4) {
+            let Some(record) = rows.next_record()? else {
+                break;
+            };
+            bytes += record.size();
+            sample.push(record.clone());
+            if bytes > 16 << 20 {
+                break;
+            }
+        }
+        let numeric = sample.iter().filter(|record| record.has_number());
+        let mut widths: Vec<usize> = numeric.map(Record::len).collect();
+        if widths.len() * 2 < sample.len().saturating_sub(4).max(1) {
+            widths = sample.iter().rev().map(Record::len).collect();
+        }
+        let Some((width, _)) = commonest(&widths) else {
+            return Err(Error::input(
+                "the file holds no data; check that it was saved",
+            ));
+        };
+        // A delimiter at the end of every line is not one more column.
+        let used = |record: &Record| (0..width).rposition(|at| !record.cell(at).is_empty());
+        self.width = sample.iter().filter_map(used).max().unwrap_or(0) + 1;
+        self.sample = sample;
+        self.judge_contents();
+        Ok(())
+    }
+
+    /// The first full row may be a header, so it is heard only where the others say nothing.
+    fn judge_contents(&mut self) {
+        let full = self.sample.iter().filter(|record| record.fits(self.width));
+        let full: Vec<&Record> = full.collect();
+        let first = full.iter().position(|record| record.has_number());
+        let body = match first.filter(|&first| first < 8) {
+            Some(first) if first > 0 => &full[first..],
+            _ => &full[usize::from(full.len() > 1)..],
+        };
+        let judge = |column: usize, records: &[&Record]| {
+            let (mut numbers, mut texts) = (0, 0);
+            for record in records {
+                match record.kind(column) {
+                    Cell::Number(_) => numbers += 1,
+                    Cell::Text if truth_value(record.cell(column)).is_some() => numbers += 1,
+                    Cell::Text => texts += 1,
+                    Cell::Missing => {}
+                }
+                if numbers > texts + 16 {
+                    break;
+                }
+            }
+            match (numbers, texts) {
+                (0, 0) => Content::Nothing,
+                _ if numbers >= texts => Content::Numbers,
+                _ => Content::Text,
+            }
+        };
+        let content = |column: usize| match judge(column, body) {
+            Content::Text if body.len() < 3 => judge(column, &full),
+            content => content,
+        };
+        self.contents = (0..self.width).map(content).collect();
+    }
+
+    fn describe(&mut self, lines: &[(usize, Vec<u8>)]) -> Result<()> {
+        let first = self.sample[0].line;
+        let above = lines.iter().rfind(|line| line.0 < first);
+        if let Some((number, line)) = above
+            && let Some(rest) = after_marker(line)
+        {
+            let is_percent_name = line.starts_with(b"%") && is_tight(rest);
+            let mut record = Record::default();
+            record.split(
+                if is_percent_name { line } else { rest },
+                *number,
+                self.delimiter,
+            )?;
+            self.comment = Some(record);
+        }
+        if self.width > 1 {
+            let delimiter = delimiter_name(self.delimiter);
+            self.notes
+                .insert(0, format!("cells are separated by {delimiter}"));
+        }
+        let is_legacy = |line: &(usize, Vec<u8>)| {
+            std::str::from_utf8(&line.1).is_err_and(|error| error.error_len().is_some())
+        };
+        if utf16(&self.input.head).is_some() {
+            self.notes.push("the text is UTF-16".to_owned());
+        } else if lines.iter().any(is_legacy) {
+            self.notes
+                .push("the text is not UTF-8, and was read as Windows-1252".to_owned());
+        }
+        let is_marked =
+            |record: &&Record| !record.first_is_quoted && after_marker(record.cell(0)).is_some();
+        if let Some(record) = self.sample.iter().skip(1).find(is_marked) {
+            self.warnings.push(format!(
+                "line {} starts with {} and was read as a row; a space after the first sign makes \
+                 it a comment",
+                record.line,
+                wording::quoted(&decode(record.cell(0)))
+            ));
+        }
+        Ok(())
+    }
+
+    /// Refuses a row with too few or too many cells.
+    pub(crate) fn check_width(&self, record: &Record) -> Result<()> {
+        if record.fits(self.width) {
+            return Ok(());
+        }
+        Err(record.error(format!(
+            "the row has {}, but the others have {} (separated by {}); correct it, start it with \
+             # to skip it, or give --delimiter",
+            wording::count(record.len(), "cell"),
+            self.width,
+            delimiter_name(self.delimiter)
+        )))
+    }
+
+    /// The decimal mark of some columns. Where the first rows leave a doubt, later ones may
+    /// settle it. If they show no mark at all, there is none yet, unless `to_the_end` is set.
+    pub(crate) fn decimal_mark(
+        &mut self,
+        heading: &Heading,
+        columns: &[usize],
+        options: &ReadOptions,
+        to_the_end: bool,
+    ) -> Result<Option<u8>> {
+        let mut decimals = Decimals::new(self.delimiter, options.decimal);
+        let mut rows = self.rows_from(heading.first_line);
+        // Between commas a decimal comma must be quoted, and then shows early.
+        let limit = self.sample.len() * if self.delimiter == b',' { 1 } else { 8 };
+        let mut seen = 0;
+        while decimals.known.is_none() && (seen < limit || to_the_end || decimals.is_in_doubt()) {
+            let Some(record) = rows.next_record()? else {
+                break;
+            };
+            for &column in columns {
+                decimals.observe(record.cell(column), record.line);
+            }
+            seen += 1;
+        }
+        let mark = decimals.decide(&mut self.warnings)?;
+        if mark == Some(b',') {
+            self.notes.push("numbers have a decimal comma".to_owned());
+        }
+        Ok(mark)
+    }
+}

@@ -1,0 +1,145 @@
+//! What to read, and the user's say in how.
+
+use std::ffi::OsStr;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use crate::matrix::memory::Budget;
+use crate::messages::wording;
+
+/// A file, `-` for standard input, or `FILE:NAME` for a variable or column of one.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Source {
+    pub(crate) path: PathBuf,
+    pub(crate) name: Option<String>,
+}
+
+impl Source {
+    /// A path that exists is taken whole, even if it has a colon.
+    pub(crate) fn parse(argument: impl AsRef<OsStr>) -> Self {
+        let whole = Path::new(argument.as_ref());
+        let text = whole.to_str().filter(|_| !whole.exists()).unwrap_or("");
+        let mut splits = text.rmatch_indices(':').map(|(at, _)| at);
+        match splits.find(|&at| &text[..at] == "-" || Path::new(&text[..at]).exists()) {
+            Some(at) => Self {
+                path: text[..at].into(),
+                name: Some(text[at + 1..].to_owned()),
+            },
+            None => Self {
+                path: whole.into(),
+                name: None,
+            },
+        }
+    }
+
+    fn is_same_file(&self, other: &Self) -> bool {
+        let real = |source: &Self| source.path.canonicalize().ok();
+        self.path == other.path || real(self).is_some_and(|path| Some(path) == real(other))
+    }
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &*self.path.to_string_lossy() {
+            "-" => formatter.write_str("standard input")?,
+            path => formatter.write_str(&wording::plain(path))?,
+        }
+        match &self.name {
+            Some(name) => write!(formatter, ":{}", wording::plain(name)),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Which column of a table names its rows.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum RowNames {
+    #[default]
+    Detect,
+    None,
+    Column(String),
+}
+
+/// In how many documents a word occurs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Frequency {
+    Documents(usize),
+    Fraction(f64),
+}
+
+impl Frequency {
+    pub(crate) fn of(self, documents: usize) -> f64 {
+        match self {
+            Self::Documents(count) => count as f64,
+            Self::Fraction(fraction) => fraction * documents as f64,
+        }
+    }
+}
+
+impl FromStr for Frequency {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if let Ok(count) = text.parse() {
+            return Ok(Self::Documents(count));
+        }
+        let fraction = match text.strip_suffix('%') {
+            Some(percent) => percent.parse().map(|percent: f64| percent / 100.0),
+            None => text.parse(),
+        };
+        match fraction {
+            Ok(fraction) if (0.0..=1.0).contains(&fraction) => Ok(Self::Fraction(fraction)),
+            _ => Err("expected a number of documents, or a fraction such as 0.5 or 50%".to_owned()),
+        }
+    }
+}
+
+/// Overrides of what the readers detect, and the choice of what to keep.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ReadOptions {
+    pub(crate) header: Option<bool>,
+    pub(crate) row_names: RowNames,
+    /// A space stands for any run of blanks.
+    pub(crate) delimiter: Option<u8>,
+    pub(crate) decimal: Option<u8>,
+    /// Names, numbers from 1, or ranges of numbers, among the columns as the file has them.
+    pub(crate) columns: Vec<String>,
+    pub(crate) ignore: Vec<String>,
+    pub(crate) transpose: bool,
+    /// Columns and variables that serve as truth or start.
+    pub(crate) not_data: Vec<Source>,
+    /// Each line is a document.
+    pub(crate) text: bool,
+    pub(crate) stop_words: Option<PathBuf>,
+    pub(crate) min_df: Option<Frequency>,
+    pub(crate) max_df: Option<Frequency>,
+    pub(crate) max_memory: Option<u64>,
+}
+
+impl ReadOptions {
+    pub(crate) fn budget(&self) -> Budget {
+        Budget::new(self.max_memory)
+    }
+
+    /// The names within a file that are not data.
+    pub(crate) fn reserved(&self, source: &Source) -> Vec<String> {
+        let same_file = self.not_data.iter().filter(|it| it.is_same_file(source));
+        same_file.filter_map(|it| it.name.clone()).collect()
+    }
+
+    /// The options for a file that goes with the data. What the user said of a table's layout
+    /// holds only if this is that same table.
+    pub(crate) fn for_companion(&self, source: &Source, data_files: &[PathBuf]) -> Self {
+        let is_data = |path: &PathBuf| source.is_same_file(&Source::parse(path));
+        let mut options = Self {
+            max_memory: self.max_memory,
+            ..Self::default()
+        };
+        if data_files.iter().any(is_data) {
+            (options.header, options.row_names) = (self.header, self.row_names.clone());
+            (options.delimiter, options.decimal) = (self.delimiter, self.decimal);
+        }
+        options
+    }
+}

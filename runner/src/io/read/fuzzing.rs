@@ -1,0 +1,163 @@
+//! The readers over bytes in memory, for the fuzzers. Each panics if what it read is not sound.
+
+use super::data::Purpose;
+use super::labels::Labels;
+use super::{GraphOptions, Opened, cube};
+use crate::io::formats::{Input, envi, qaplib};
+use crate::io::{Dataset, ReadOptions, RowNames, Source};
+use crate::matrix::{Matrix, Storage};
+use crate::messages::{Error, Result};
+use crate::prepare;
+use crate::prepare::{Missing, Negative, PrepareOptions, Scale, Weighting};
+
+const MAX_MEMORY: Option<u64> = Some(16 << 20);
+
+/// Options that the length of the input chooses, so that a corpus is ordinary files.
+fn options(bytes: &[u8]) -> ReadOptions {
+    let mut options = ReadOptions {
+        max_memory: MAX_MEMORY,
+        ..ReadOptions::default()
+    };
+    match bytes.len() % 16 {
+        0 => options.header = Some(true),
+        1 => options.header = Some(false),
+        2 => options.row_names = RowNames::Column("2".to_owned()),
+        3 => options.ignore = vec!["1".to_owned()],
+        4 => options.decimal = Some(b','),
+        5 => options.transpose = true,
+        _ => {}
+    }
+    options
+}
+
+fn open<T>(bytes: &[u8], read: impl FnOnce(&Opened, &ReadOptions) -> Result<T>) -> Option<T> {
+    let options = options(bytes);
+    // No file lies beside this path.
+    let source = &Source::parse("/dev/null/input");
+    let input = Input::from_bytes(bytes.to_vec(), options.budget());
+    let result = input.and_then(|input| read(&Opened { source, input }, &options));
+    result.inspect_err(check_message).ok()
+}
+
+fn check_message(error: &Error) {
+    assert!(!error.to_string().contains(char::is_control), "{error:?}");
+}
+
+fn check(mut dataset: Dataset) {
+    let Matrix {
+        rows,
+        columns,
+        storage,
+    } = dataset.matrix.clone();
+    match storage {
+        Storage::Dense(values) => Matrix::dense(rows, columns, values),
+        Storage::Sparse {
+            offsets,
+            indices,
+            values,
+        } => Matrix::sparse(rows, columns, offsets, indices, values),
+    }
+    .expect("a reader returns a valid matrix");
+    assert!(
+        dataset
+            .row_names
+            .as_ref()
+            .is_none_or(|names| names.len() == rows)
+    );
+    assert!(
+        dataset
+            .column_names
+            .as_ref()
+            .is_none_or(|names| names.len() == columns)
+    );
+    assert!(
+        dataset
+            .image
+            .as_ref()
+            .is_none_or(|image| image.lines * image.samples == rows)
+    );
+    let options = PrepareOptions {
+        missing: [Missing::Mean, Missing::Drop, Missing::Error][rows % 3],
+        negative: [Negative::Shift, Negative::Clip][columns % 2],
+        scale: [Scale::None, Scale::Standard, Scale::Range, Scale::Max][rows % 4],
+        weighting: [Weighting::None, Weighting::Tfidf, Weighting::Unit][columns % 3],
+        features: true,
+        max_memory: MAX_MEMORY,
+        ..PrepareOptions::default()
+    };
+    if prepare(&mut dataset, &options)
+        .inspect_err(check_message)
+        .is_ok()
+    {
+        let is_fit = |value: &f64| (0.0..=f64::MAX).contains(value);
+        assert!(dataset.matrix.values().iter().all(is_fit));
+    }
+}
+
+/// Any format that one file holds.
+pub fn data(bytes: &[u8]) {
+    let purpose = Purpose {
+        cube: true,
+        names: None,
+    };
+    open(bytes, |opened, options| {
+        opened.dataset(options, purpose).map(check)
+    });
+}
+
+/// One document a line.
+pub fn text(bytes: &[u8]) {
+    open(bytes, |opened, options| {
+        let options = ReadOptions {
+            text: true,
+            ..options.clone()
+        };
+        opened.dataset(&options, Purpose::default()).map(check)
+    });
+}
+
+/// An edge list or an adjacency matrix.
+pub fn graph(bytes: &[u8]) {
+    if let Some(graph) = open(bytes, |it, options| {
+        it.graph(GraphOptions::default(), options)
+    }) {
+        assert!(graph.matrix.cells().all(|(from, to, _)| from != to));
+        assert!(graph.format != "edge list" || graph.matrix == graph.matrix.transpose());
+        check(graph);
+    }
+}
+
+/// Labels in any format.
+pub fn labels(bytes: &[u8]) {
+    open(bytes, |opened, options| {
+        let mut column = opened.label_column(None, options)?;
+        let (rows, mut names) = (column.values.len(), column.names.clone());
+        names.iter_mut().for_each(|names| names.reverse());
+        column.align(rows, names.as_deref())?;
+        let labels = Labels::new(column, opened.source)?;
+        assert_eq!(labels.clusters().len(), rows);
+        assert!(
+            labels
+                .classes
+                .iter()
+                .all(|&class| class < labels.names.len())
+        );
+        Ok(())
+    });
+}
+
+/// A QAPLIB problem.
+pub fn assignment(bytes: &[u8]) {
+    open(bytes, |opened, _| qaplib::read(&opened.input).map(check));
+}
+
+/// An ENVI header and its data file.
+pub fn cube(header: &[u8], data: &[u8]) {
+    open(header, |opened, options| {
+        let data = Input::from_bytes(data.to_vec(), options.budget())?;
+        let mut dataset = envi::read(&opened.input, &data)?;
+        cube::mask(&mut dataset, true);
+        check(dataset);
+        Ok(())
+    });
+}

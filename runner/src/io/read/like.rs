@@ -1,0 +1,70 @@
+//! New rows for a saved model, in that model's columns.
+
+use std::collections::HashMap;
+
+use super::data::{Purpose, read_for};
+use crate::io::formats::svmlight;
+use crate::io::{Dataset, ReadOptions, Source};
+use crate::messages::{Result, wording};
+
+/// Reads rows with a model's columns: by name where both sides have names, else by position.
+/// For a model of raw text, `names` is its vocabulary.
+pub(crate) fn read_like(
+    source: &Source,
+    options: &ReadOptions,
+    columns: usize,
+    names: Option<&[String]>,
+    is_text: bool,
+) -> Result<Dataset> {
+    let mut options = options.clone();
+    options.text |= is_text;
+    let mut dataset = read_for(source, &options, Purpose { cube: true, names })?;
+    if dataset.is_text && !is_text {
+        return Err(dataset.error("this is raw text, but the model is of numbers; give a table"));
+    }
+    if let (Some(wanted), Some(found)) = (names, &dataset.column_names)
+        && wanted != found
+    {
+        let order = match_names(wanted, found).map_err(|problem| dataset.error(problem))?;
+        dataset.keep_columns(&order)?;
+    }
+    let found = dataset.matrix.columns;
+    if found < columns && dataset.format == svmlight::FORMAT && !options.transpose {
+        // The format does not state its width, and the last columns may happen to be empty.
+        dataset.matrix.columns = columns;
+    } else if found != columns {
+        return Err(dataset.error(format!(
+            "the data has {}, but the model has {columns}; choose them with --columns or --ignore",
+            wording::count(found, "column")
+        )));
+    }
+    Ok(dataset)
+}
+
+/// Where each wanted name lies among those found.
+fn match_names(wanted: &[String], found: &[String]) -> std::result::Result<Vec<usize>, String> {
+    let mut positions = HashMap::new();
+    for (position, name) in found.iter().enumerate() {
+        positions
+            .entry(name)
+            .and_modify(|it| *it = None)
+            .or_insert(Some(position));
+    }
+    let absent = wanted.iter().filter(|name| !positions.contains_key(name));
+    let absent = wording::list(absent.map(|name| wording::quoted(name)));
+    if !absent.is_empty() {
+        return Err(format!(
+            "the model needs columns that are not here: {absent}; add or rename them"
+        ));
+    }
+    let position = |name: &String| {
+        let repeated = || {
+            format!(
+                "several columns are named {}; rename them",
+                wording::quoted(name)
+            )
+        };
+        positions[name].ok_or_else(repeated)
+    };
+    wanted.iter().map(position).collect()
+}

@@ -1,0 +1,13 @@
+//! Errors and warnings. They name settings as values, so each front end can spell them its own way.
+
+mod error;
+mod message;
+mod setting;
+mod warning;
+pub(crate) mod wording;
+
+pub use error::{Error, ErrorKind, Result};
+pub use message::Message;
+pub(crate) use message::message;
+pub use setting::Setting;
+pub use warning::{Warning, WarningKind};

@@ -1,0 +1,62 @@
+//! The settings that a remedy can name.
+
+use std::fmt;
+
+/// A setting that a [`Message`](super::Message) names, perhaps with a value to give it.
+///
+/// Its name is that of its setter, such as `max_memory`. The command line spells that
+/// `--max-memory`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Setting {
+    name: &'static str,
+    value: Option<&'static str>,
+}
+
+impl Setting {
+    pub(crate) const fn named(name: &'static str) -> Self {
+        Self { name, value: None }
+    }
+
+    /// The same setting, with the value to give it.
+    pub(crate) const fn to(self, value: &'static str) -> Self {
+        Self {
+            value: Some(value),
+            ..self
+        }
+    }
+
+    /// The name of its setter.
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+
+    /// The value to give it, as a word in lower case.
+    pub fn value(self) -> Option<&'static str> {
+        self.value
+    }
+}
+
+/// As a Rust program knows it: `` `missing` `` or `` `missing(zero)` ``.
+impl fmt::Display for Setting {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.value {
+            Some(value) => write!(out, "`{}({value})`", self.name),
+            None => write!(out, "`{}`", self.name),
+        }
+    }
+}
+
+macro_rules! settings {
+    ($($constant:ident = $name:literal,)+) => {
+        impl Setting {
+            $(pub(crate) const $constant: Self = Self::named($name);)+
+        }
+    };
+}
+
+settings! {
+    MAX_MEMORY = "max_memory",
+    MISSING = "missing",
+    NEGATIVE = "negative",
+    SYMMETRIZE = "symmetrize",
+}

@@ -1,0 +1,5 @@
+//! Scores, and choosing k.
+
+mod scores;
+
+pub use scores::Scores;
