@@ -50,5 +50,7 @@ pub mod internal {
         least_total_angle,
     };
     pub use crate::numbers::Random;
+    #[cfg(feature = "std")]
+    pub use crate::numbers::Supply;
     pub use crate::solver::{Outline, PathSetting, Plan, Smooth, layout};
 }

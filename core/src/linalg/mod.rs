@@ -9,6 +9,7 @@ mod nonnegative_least_squares;
 mod operator;
 mod plain;
 mod polar;
+mod row;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod simd;
 mod square;
@@ -29,7 +30,7 @@ pub(crate) use dense::*;
 pub use kernels::simd_level;
 pub(crate) use linear_assignment::LinearAssignment;
 pub(crate) use nonnegative_least_squares::{least_squares_scratch, nonnegative_least_squares};
-pub(crate) use operator::*;
 pub(crate) use polar::polar_factor;
+pub(crate) use row::{PartLayout, Row};
 pub(crate) use symmetric_eigen::*;
 pub(crate) use vector::*;

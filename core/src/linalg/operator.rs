@@ -5,119 +5,11 @@
 
 use core::ops::Range;
 
-use super::{Backend, Form, Product, add_scaled, dot, scale};
-use crate::numbers::{Matrix, Real};
-
-/// Entry c of part j lies at j × `between` + c × `within`.
-#[derive(Clone, Copy)]
-pub(crate) struct PartLayout {
-    pub(crate) between: usize,
-    pub(crate) within: usize,
-}
-
-/// One row of a scaled matrix.
-#[derive(Clone, Copy)]
-pub(crate) struct Row<'a, T> {
-    values: &'a [T],
-    columns: Option<&'a [u32]>,
-    scale: T,
-}
-
-/// Whether a product can be scaled afterwards, with no risk of overflow or underflow. Other
-/// data is scaled entry by entry, which is slower and rounds in another order.
-#[inline]
-fn is_moderate<T: Real>(scale: T) -> bool {
-    let limit = T::of(if size_of::<T>() == 4 { 1e20 } else { 1e250 });
-    T::ONE / limit < scale && scale < limit
-}
-
-impl<'a, T: Real> Row<'a, T> {
-    /// The column and scaled value of each stored entry.
-    #[inline]
-    pub(crate) fn entries(self) -> impl Iterator<Item = (usize, T)> + Clone + 'a {
-        self.values.iter().enumerate().map(move |(at, &value)| {
-            (
-                self.columns.map_or(at, |columns| columns[at] as usize),
-                value * self.scale,
-            )
-        })
-    }
-
-    /// Scales before it squares, so that the data's scale changes no bit.
-    pub(crate) fn squared_norm(self) -> T {
-        const LANES: usize = if cfg!(target_os = "none") { 1 } else { 16 };
-        let square = |value: T| (value * self.scale).squared();
-        let (groups, rest) = self.values.as_chunks::<LANES>();
-        let mut sums = [T::ZERO; LANES];
-        for group in groups {
-            sums.iter_mut()
-                .zip(group)
-                .for_each(|(sum, &value)| *sum += square(value));
-        }
-        let rest = rest.iter().fold(T::ZERO, |sum, &value| sum + square(value));
-        sums.into_iter().fold(rest, |sum, lane| sum + lane)
-    }
-
-    #[inline]
-    pub(crate) fn dot(self, parts: &[T], layout: PartLayout, part: usize) -> T {
-        let (part, stride) = (&parts[part * layout.between..], layout.within);
-        match (is_moderate(self.scale), self.columns) {
-            (true, None) if stride == 1 => {
-                dot(self.values, &part[..self.values.len()]) * self.scale
-            }
-            (true, Some(columns)) => gathered_dot(self.values, columns, part, stride) * self.scale,
-            _ => self.entries().fold(T::ZERO, |sum, (column, value)| {
-                sum + value * part[column * stride]
-            }),
-        }
-    }
-
-    #[inline]
-    pub(crate) fn add_to(self, weight: T, parts: &mut [T], layout: PartLayout, part: usize) {
-        let (part, stride) = (&mut parts[part * layout.between..], layout.within);
-        let factor = weight * self.scale;
-        match (is_moderate(self.scale), self.columns) {
-            (true, None) if stride == 1 => {
-                add_scaled(factor, self.values, &mut part[..self.values.len()])
-            }
-            (true, Some(columns)) => {
-                for (&column, &value) in columns.iter().zip(self.values) {
-                    part[column as usize * stride] += factor * value;
-                }
-            }
-            _ => self
-                .entries()
-                .for_each(|(column, value)| part[column * stride] += weight * value),
-        }
-    }
-}
-
-fn gathered_dot<T: Real>(values: &[T], columns: &[u32], part: &[T], stride: usize) -> T {
-    let term = |column: u32, value: T| value * part[column as usize * stride];
-    let ((column_pairs, last_column), (value_pairs, last_value)) =
-        (columns.as_chunks::<2>(), values.as_chunks::<2>());
-    let pairs = column_pairs.iter().zip(value_pairs);
-    let sum = pairs.fold(T::ZERO, |sum, (columns, values)| {
-        sum + (term(columns[0], values[0]) + term(columns[1], values[1]))
-    });
-    last_column
-        .iter()
-        .zip(last_value)
-        .fold(sum, |sum, (&column, &value)| sum + term(column, value))
-}
+use super::row::is_moderate;
+use super::{Backend, Form, PartLayout, Product, add_scaled, dot, scale};
+use crate::numbers::{Block, Matrix, Real};
 
 impl<'a, T: Real> Matrix<'a, T> {
-    #[inline]
-    pub(crate) fn row(&self, row: usize) -> Row<'a, T> {
-        let span = self.span(row);
-        let columns = self.pattern.map(|pattern| &pattern.indices[span.clone()]);
-        Row {
-            values: &self.values[span],
-            columns,
-            scale: self.scale,
-        }
-    }
-
     /// Vectors run along whichever is longer: a dense row, or the list of parts.
     #[inline]
     fn keeps_parts_whole(&self, count: usize) -> bool {
@@ -142,7 +34,7 @@ impl<'a, T: Real> Matrix<'a, T> {
     /// The multiplications in a product with `count` parts. A pass is never free, as it reads A.
     pub(crate) fn work(&self, count: usize) -> usize {
         let floor = if self.pattern.is_some() { 24 } else { 8 };
-        self.values.len().saturating_mul(count.max(floor))
+        self.stored_len().saturating_mul(count.max(floor))
     }
 
     /// The products of some rows with each of `count` parts, on this thread.
@@ -154,9 +46,16 @@ impl<'a, T: Real> Matrix<'a, T> {
         count: usize,
         out: &mut [T],
     ) {
+        if self.supply().is_some() {
+            let first = rows.start;
+            return self.for_blocks(rows, move |rows, Block { stored, .. }| {
+                let out = &mut out[(rows.start - first) * count..(rows.end - first) * count];
+                stored.rows_times(backend, 0..rows.len(), parts, count, out);
+            });
+        }
         if !is_moderate(self.scale) {
             for (at, cell) in out.iter_mut().enumerate() {
-                *cell = self.row(rows.start + at / count).dot(
+                *cell = self.stored_row(rows.start + at / count).dot(
                     parts,
                     self.part_layout(count),
                     at % count,
@@ -236,10 +135,17 @@ impl<'a, T: Real> Matrix<'a, T> {
         count: usize,
         parts: &mut [T],
     ) {
+        if self.supply().is_some() {
+            let first = rows.start;
+            return self.for_blocks(rows, move |rows, Block { stored, .. }| {
+                let x = &x[(rows.start - first) * count..(rows.end - first) * count];
+                stored.add_transposed_rows(backend, 0..rows.len(), x, count, parts);
+            });
+        }
         let (form, terms) = (Form::AddFirstTransposed, rows.len());
         if !is_moderate(self.scale) {
             for (at, &weight) in x.iter().enumerate() {
-                self.row(rows.start + at / count).add_to(
+                self.stored_row(rows.start + at / count).add_to(
                     weight,
                     parts,
                     self.part_layout(count),
@@ -308,10 +214,13 @@ impl<'a, T: Real> Matrix<'a, T> {
             &mut [],
             parts,
             &|rows, _, parts| {
-                for row in rows.filter(|&row| weights[row] != T::ZERO) {
-                    self.row(row)
-                        .add_to(weights[row], parts, layout, labels[row] as usize);
-                }
+                self.for_rows(
+                    rows,
+                    |row| weights[row] != T::ZERO,
+                    |row, cells| {
+                        cells.add_to(weights[row], parts, layout, labels[row] as usize);
+                    },
+                );
             },
         );
     }
@@ -341,7 +250,7 @@ impl<'a, T: Real> Matrix<'a, T> {
         }
     }
 
-    fn dense_rows(&self, rows: Range<usize>) -> &'a [T] {
+    pub(super) fn dense_rows(&self, rows: Range<usize>) -> &'a [T] {
         &self.values[rows.start * self.columns..rows.end * self.columns]
     }
 }

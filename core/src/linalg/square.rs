@@ -9,10 +9,11 @@ impl<T: Real> Matrix<'_, T> {
         Error::check_length("a row of the symmetric matrix", self.rows, self.columns)?;
         let tolerance = T::of(1e-9).max(T::of(8.0) * T::EPSILON);
         for row in 0..self.rows {
-            for (column, value) in self.row(row).entries() {
-                if (value - self.cell(column, row)).abs() > T::of(2.0) * tolerance {
-                    return Err(Error::Asymmetric { row, column });
-                }
+            let differs = |&(column, value): &(usize, T)| {
+                (value - self.cell(column, row)).abs() > T::of(2.0) * tolerance
+            };
+            if let Some((column, _)) = self.with_row(row, |cells| cells.entries().find(differs)) {
+                return Err(Error::Asymmetric { row, column });
             }
         }
         Ok(())
@@ -30,14 +31,13 @@ impl<T: Real> Matrix<'_, T> {
             Some(pattern) => pattern.indices[span.clone()].binary_search(&(column as u32)),
             None => Ok(column),
         };
-        at.map_or(T::ZERO, |at| self.values[span.start + at] * self.scale)
+        at.map_or(T::ZERO, |at| self.stored_cell(span.start + at) * self.scale)
     }
 
     /// The sum of a row's scaled entries.
     #[inline]
     pub(crate) fn row_sum(&self, row: usize) -> T {
-        let entries = self.row(row).entries();
-        entries.fold(T::ZERO, |sum, (_, value)| sum + value)
+        self.fold_row(row, T::ZERO, |sum, (_, value)| sum + value)
     }
 
     /// Writes each row of AX and hands it to `finish`. X is row-major, with `width` columns.
@@ -73,6 +73,11 @@ impl<T: Real> Matrix<'_, T> {
         let rows = first..first + out.len() / width;
         if self.pattern.is_some() {
             self.rows_times(backend, rows, x, width, out);
+        } else if self.supply().is_some() {
+            self.for_blocks(rows, move |rows, block| {
+                let out = &mut out[(rows.start - first) * width..(rows.end - first) * width];
+                block.stored.band_times_block(backend, 0, x, width, out);
+            });
         } else if T::of(1e-9) < self.scale && self.scale < T::of(1e9) {
             let product = Product {
                 form: Form::Plain,
@@ -80,14 +85,13 @@ impl<T: Real> Matrix<'_, T> {
                 terms: self.columns,
                 columns: width,
             };
-            let band = &self.values[rows.start * self.columns..rows.end * self.columns];
-            backend.dense_product(product, band, x, out);
+            backend.dense_product(product, self.dense_rows(rows), x, out);
             scale(self.scale, out);
         } else {
             // Scaling afterwards could come too late.
             out.fill(T::ZERO);
             for (row, out) in rows.zip(out.chunks_exact_mut(width)) {
-                for (column, value) in self.row(row).entries() {
+                for (column, value) in self.stored_row(row).entries() {
                     add_scaled(value, &x[column * width..][..width], out);
                 }
             }

@@ -3,7 +3,7 @@
 use core::cmp::Ordering;
 
 use crate::linalg::{
-    Backend, LinearAssignment, PartLayout, Portable, dot, invert_cholesky_factor,
+    Backend, LinearAssignment, PartLayout, Portable, Row, dot, invert_cholesky_factor,
     least_squares_scratch, nonnegative_least_squares, scale,
 };
 use crate::numbers::{Error, Matrix, Memory, Real, Shape};
@@ -143,13 +143,15 @@ impl<'a, T: Real> Unmixer<'a, T> {
         let spectra = Matrix::dense(spectra, k, self.pixels.columns)?;
         self.directions.fill(T::ZERO);
         for (material, inverse) in self.inverse_lengths.iter_mut().enumerate() {
-            let spectrum = spectra.row(material);
+            let spectrum = spectra.stored_row(material);
             let squares = spectrum.squared_norm();
             *inverse = T::ONE.over(squares).sqrt();
             spectrum.add_to(*inverse, self.directions, layout, material);
         }
         for (at, cell) in self.gram.iter_mut().enumerate() {
-            let product = spectra.row(at / k).dot(self.directions, layout, at % k);
+            let product = spectra
+                .stored_row(at / k)
+                .dot(self.directions, layout, at % k);
             *cell = product * self.inverse_lengths[at / k];
         }
         Ok(())
@@ -182,8 +184,8 @@ impl<'a, T: Real> Unmixer<'a, T> {
             between: pixels.columns,
             within: 1,
         };
-        let purity = |row: usize| match (pixels.row(row), labels[row] as usize) {
-            (pixel, own) if own < k => {
+        let purity = |row: usize, pixel: Row<'_, T>| match labels[row] as usize {
+            own if own < k => {
                 let coefficient = pixel.dot(filters, whole, own);
                 coefficient.over(pixel.dot(directions, layout, own))
             }
@@ -194,7 +196,7 @@ impl<'a, T: Real> Unmixer<'a, T> {
             pixels.work(2),
             &mut self.scratch[..pixels.rows],
             &mut [],
-            &|rows, out, _| rows.zip(out).for_each(|(row, out)| *out = purity(row)),
+            &|rows, out, _| pixels.measure_rows(rows, out, purity),
         );
     }
 }

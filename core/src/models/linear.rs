@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use crate::geometry::{Partition, UNASSIGNED};
 use crate::linalg::Backend;
-use crate::numbers::{Extent, Layout, Matrix, Memory, Real, Sum, add_compensated};
+use crate::numbers::{Extent, Layout, Memory, Real, Sum, add_compensated};
 use crate::solver::refine::{Proposal, Scores};
 
 /// The n × k matrix C.
@@ -281,20 +281,5 @@ impl<T: Real, C: Target<T>> Scores<T> for LinearScores<'_, T, C> {
 
     fn is_stale(&self) -> bool {
         self.is_spoilt || (self.is_coupled && self.has_changed)
-    }
-}
-
-impl<T: Real> Matrix<'_, T> {
-    /// One scaled row, in full.
-    #[inline(always)]
-    pub(super) fn write_row(&self, row: usize, out: &mut [T]) {
-        if self.pattern.is_some() {
-            out.fill(T::ZERO);
-            (self.row(row).entries()).for_each(|(column, entry)| out[column] = entry);
-        } else {
-            for (out, &entry) in out.iter_mut().zip(&self.values[self.span(row)]) {
-                *out = entry * self.scale;
-            }
-        }
     }
 }

@@ -28,10 +28,7 @@ pub fn write_parts<T: Real>(
         within: 1,
     };
     parts.fill(T::ZERO);
-    weighted().for_each(|row| {
-        data.row(row)
-            .add_to(weights[row], parts, layout, labels[row] as usize)
-    });
+    weighted().for_each(|row| data.add_row(row, weights[row], parts, layout, labels[row] as usize));
     parts.iter_mut().for_each(|entry| *entry /= data.scale);
     Ok(())
 }
@@ -46,10 +43,10 @@ pub fn write_parts<T: Real>(
 /// ```
 pub fn nearest_part<T: Real>(parts: &[T], row: &[T]) -> Result<Option<u32>, Error> {
     let count = parts.len().checked_div(row.len()).unwrap_or(0).max(1);
-    let new = Matrix::dense(row, 1, row.len())?.row(0);
+    let new = Matrix::dense(row, 1, row.len())?.stored_row(0);
     let parts = Matrix::dense(parts, count, row.len())?;
     let (part, closeness) = largest((0..count).map(|part| {
-        let part = parts.row(part);
+        let part = parts.stored_row(part);
         let product = new
             .entries()
             .zip(part.entries())

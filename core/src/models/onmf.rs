@@ -58,13 +58,13 @@ impl<T: Real> Onmf<'_, T> {
             residuals,
             &mut [],
             &|rows, out, _| {
-                for (row, out) in rows.zip(out) {
-                    let (cluster, weight, row) = (x.0[row] as usize, x.1[row], data.row(row));
+                data.measure_rows(rows, out, |at, row| {
+                    let (cluster, weight) = (x.0[at] as usize, x.1[at]);
                     let explained = lengths.get(cluster).map_or(T::ZERO, |&length| {
                         weight * (T::of(2.0) * row.dot(parts, layout, cluster) - weight * length)
                     });
-                    *out = (row.squared_norm() - explained).max(T::ZERO) / data.scale / data.scale;
-                }
+                    (row.squared_norm() - explained).max(T::ZERO) / data.scale / data.scale
+                });
             },
         );
         scale(T::ONE / data.scale, parts);
@@ -200,7 +200,7 @@ impl<T: Real> Affinity<T> for RowGram<'_, T> {
     }
 
     fn diagonal(&self, row: usize) -> T {
-        self.0.row(row).squared_norm()
+        self.0.squared_norm(row)
     }
 
     fn times(
@@ -227,8 +227,7 @@ impl<T: Real> Affinity<T> for RowGram<'_, T> {
 
     fn update(&self, row: usize, cluster: usize, change: T, k: usize, summary: &mut [T]) {
         self.0
-            .row(row)
-            .add_to(change, summary, self.0.part_layout(k), cluster);
+            .add_row(row, change, summary, self.0.part_layout(k), cluster);
     }
 
     fn rows_times(
@@ -245,8 +244,7 @@ impl<T: Real> Affinity<T> for RowGram<'_, T> {
 
     fn own_product(&self, (labels, _): Labelled<'_, T>, k: usize, summary: &[T], row: usize) -> T {
         self.0
-            .row(row)
-            .dot(summary, self.0.part_layout(k), labels[row] as usize)
+            .row_dot(row, summary, self.0.part_layout(k), labels[row] as usize)
     }
 
     /// Where all rows point much the same way, only their residuals tell the clusters apart.

@@ -151,16 +151,17 @@ impl<T: Real> Scatter<'_, T> {
     /// What is subtracted from a variable, unless nothing would be left of it.
     fn mean(&self, row: usize) -> Option<T> {
         let data = &self.gram.0;
-        let stored = &data.values[data.span(row)];
-        let is_full = self.is_centred && stored.len() == data.columns;
-        let level = *stored.first().filter(|_| is_full).unwrap_or(&T::ZERO);
-        if stored.iter().all(|&value| value == level) {
-            return None;
-        }
-        if !self.is_centred {
-            return Some(T::ZERO);
-        }
-        Some(Sum::of(stored.iter().map(|&value| value * data.scale)) / self.samples())
+        data.with_cells(row, move |stored| {
+            let is_full = self.is_centred && stored.len() == data.columns;
+            let level = *stored.first().filter(|_| is_full).unwrap_or(&T::ZERO);
+            if stored.iter().all(|&value| value == level) {
+                return None;
+            }
+            if !self.is_centred {
+                return Some(T::ZERO);
+            }
+            Some(Sum::of(stored.iter().map(|&value| value * data.scale)) / self.samples())
+        })
     }
 
     /// Turns a row of AᵀAX into one of the centred product.
@@ -193,9 +194,11 @@ impl<T: Real> Affinity<T> for Scatter<'_, T> {
     fn diagonal(&self, row: usize) -> T {
         let data = &self.gram.0;
         self.mean(row).map_or(T::ZERO, |mean| {
-            let stored = data.row(row).entries();
             let zeros = T::count(data.columns - data.span(row).len());
-            Sum::of(stored.map(|(_, value)| (value - mean).squared())) + zeros * mean.squared()
+            let stored = data.with_row(row, |row| {
+                Sum::of(row.entries().map(|(_, value)| (value - mean).squared()))
+            });
+            stored + zeros * mean.squared()
         })
     }
 

@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use super::{Error, Real};
+use super::{Error, Real, Supply};
 
 /// Where the values of some consecutive compressed rows lie.
 #[derive(Clone, Copy, Debug)]
@@ -50,7 +50,10 @@ impl<'a> Pattern<'a> {
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Matrix<'a, T> {
+    /// Empty if the matrix is supplied.
     pub(crate) values: &'a [T],
+    #[cfg(feature = "std")]
+    supply: Option<&'a dyn Supply<T>>,
     pub(crate) pattern: Option<Pattern<'a>>,
     pub(crate) rows: usize,
     pub(crate) columns: usize,
@@ -131,11 +134,56 @@ impl<'a, T: Real> Matrix<'a, T> {
         let scale = highest.max(-lowest).unit_scale();
         Self {
             values,
+            #[cfg(feature = "std")]
+            supply: None,
             pattern,
             rows,
             columns,
             scale,
             lowest,
+        }
+    }
+
+    /// As [`Self::prechecked`], for cells that are borrowed a few rows at a time.
+    #[doc(hidden)]
+    #[cfg(feature = "std")]
+    pub fn supplied(
+        supply: &'a dyn Supply<T>,
+        pattern: Option<(&'a [u32], &'a [u32])>,
+        shape: [usize; 2],
+        extremes: (T, T),
+    ) -> Self {
+        Self {
+            supply: Some(supply),
+            ..Self::prechecked(&[], pattern, shape, extremes)
+        }
+    }
+
+    /// Firmware has none, and so links no code for one.
+    #[inline(always)]
+    pub(crate) fn supply(&self) -> Option<&'a dyn Supply<T>> {
+        #[cfg(feature = "std")]
+        return self.supply;
+        #[cfg(not(feature = "std"))]
+        None
+    }
+
+    /// Some of the rows, given their cells, in the scale of the whole.
+    pub(super) fn excerpt<'b>(
+        &self,
+        values: &'b [T],
+        pattern: Option<Pattern<'b>>,
+        rows: usize,
+    ) -> Matrix<'b, T> {
+        Matrix {
+            values,
+            #[cfg(feature = "std")]
+            supply: None,
+            pattern,
+            rows,
+            columns: self.columns,
+            scale: self.scale,
+            lowest: self.lowest,
         }
     }
 
@@ -171,9 +219,7 @@ impl<'a, T: Real> Matrix<'a, T> {
     }
 
     pub(crate) fn is_zero_row(&self, row: usize) -> bool {
-        self.values[self.span(row)]
-            .iter()
-            .all(|&value| value == T::ZERO)
+        self.with_cells(row, |cells| cells.iter().all(|&value| value == T::ZERO))
     }
 
     /// Checks what a factorisation into `clusters` nonnegative parts needs.
@@ -200,8 +246,14 @@ impl<'a, T: Real> Matrix<'a, T> {
     }
 
     /// The row and column of the first stored value that matches.
-    fn find(&self, matches: impl Fn(T) -> bool) -> Option<(usize, usize)> {
-        let at = self.values.iter().position(|&value| matches(value))?;
+    pub(crate) fn find(&self, matches: impl Fn(T) -> bool) -> Option<(usize, usize)> {
+        let at = match self.supply() {
+            None => self.values.iter().position(|&value| matches(value))?,
+            Some(_) => (0..self.rows).find_map(|row| {
+                let found = |cells: &[T]| cells.iter().position(|&value| matches(value));
+                Some(self.span(row).start + self.with_cells(row, found)?)
+            })?,
+        };
         Some(match self.pattern {
             Some(Pattern { offsets, indices }) => {
                 let row = offsets.partition_point(|&offset| offset as usize <= at) - 1;

@@ -5,6 +5,7 @@ mod matrix;
 mod random;
 mod real;
 mod sum;
+mod supply;
 mod workspace;
 
 pub use error::Error;
@@ -12,4 +13,6 @@ pub use matrix::{Matrix, Pattern};
 pub use random::Random;
 pub use real::Real;
 pub(crate) use sum::{Sum, add_compensated};
+pub(crate) use supply::Block;
+pub use supply::Supply;
 pub use workspace::{Dimension, Extent, Layout, Memory, Shape, Workspace, WorkspaceSize};

@@ -56,8 +56,9 @@ impl<'a, T: Real> Cut<'a, T> {
         let is_valid = regularize >= T::ZERO && regularize <= T::of(1e6);
         Error::check_setting(is_valid, "the regulariser", "from 0 to a million")?;
         let plain = Self::ratio(graph, clusters)?;
-        let total = Sum::of(graph.values.iter().map(|&value| value * graph.scale));
-        let bonus = Some(regularize * total / T::count(graph.rows));
+        let mut total = Sum::default();
+        (0..graph.rows).for_each(|node| graph.for_entries(node, |_, weight| total.add(weight)));
+        let bonus = Some(regularize * total.value() / T::count(graph.rows));
         Ok(Self { bonus, ..plain })
     }
 
@@ -109,11 +110,14 @@ impl<'a, T: Real> Cut<'a, T> {
         self.bonus.unwrap_or_default() * self.size(node)
     }
 
-    /// The other end and the weight of each edge.
-    #[inline]
-    fn edges(&self, node: usize) -> impl Iterator<Item = (usize, T)> + Clone {
-        let entries = self.graph.row(node).entries();
-        entries.filter(move |&(other, _)| other != node)
+    /// Shows `visit` the other end and the weight of each edge.
+    #[inline(always)]
+    fn for_edges(&self, node: usize, mut visit: impl FnMut(usize, T)) {
+        self.graph.for_entries(node, move |other, weight| {
+            if other != node {
+                visit(other, weight);
+            }
+        });
     }
 
     /// Puts each node without a label in a neighbour's cluster, or else in the first.
@@ -124,11 +128,11 @@ impl<'a, T: Real> Cut<'a, T> {
         {
             if labels[node] == UNASSIGNED {
                 let mut heaviest = T::ZERO;
-                for (other, weight) in self.edges(node) {
+                self.for_edges(node, |other, weight| {
                     if weight > heaviest && labels[other] != UNASSIGNED {
                         (heaviest, labels[node]) = (weight, labels[other]);
                     }
-                }
+                });
             }
         }
         let unreached = labels.iter_mut().filter(|label| **label == UNASSIGNED);
@@ -218,8 +222,9 @@ impl<T: Real> Model for Cut<'_, T> {
             // A node too light to divide by counts as isolated.
             let is_usable = mass >= T::MIN_POSITIVE / T::EPSILON;
             tally.node_masses[node] = if is_usable { mass } else { T::ZERO };
-            let edges = self.edges(node);
-            tally.node_costs[node] = edges.fold(self.extra(node), |sum, edge| sum + edge.1);
+            let mut cost = self.extra(node);
+            self.for_edges(node, |_, weight| cost += weight);
+            tally.node_costs[node] = cost;
         }
         // The value is a sum of nonnegative terms, so its error is relative to itself.
         T::ZERO
@@ -233,10 +238,10 @@ impl<T: Real> Model for Cut<'_, T> {
         }
         let ([shares], labels) = (scratch.floats(&SCRATCH), &*x.labels);
         let share = |node: usize| {
-            let add = |sum: T, (other, weight): (usize, T)| {
+            let add = move |sum: T, (other, weight): (usize, T)| {
                 sum + T::count(usize::from(labels[other] != labels[node])) * weight
             };
-            self.graph.row(node).entries().fold(self.extra(node), add)
+            self.graph.fold_row(node, self.extra(node), add)
         };
         let (n, work) = (labels.len(), self.graph.work(1));
         let fill = |nodes: core::ops::Range<usize>, out: &mut [T], _: &mut [T]| {
@@ -315,7 +320,7 @@ impl<'a, T: Real> Movable for Cut<'a, T> {
 
     fn budget(&self, effort: Effort) -> Budget {
         let k = self.clusters.min(1000);
-        let pass = self.graph.values.len() + 8 * self.graph.rows;
+        let pass = self.graph.stored_len() + 8 * self.graph.rows;
         let affordable =
             |allowance: usize, least, most| (allowance / pass).clamp(least, most) as u32;
         let is_plain = self.bonus.is_none_or(|bonus| bonus == T::ZERO);

@@ -35,11 +35,13 @@ impl<'a, T: Real> CutScores<'a, T> {
                 visit(cluster);
             }
         };
-        if k <= 8.max(self.cut.graph.span(node).len()) {
+        let (graph, span) = (&self.cut.graph, self.cut.graph.span(node));
+        let Some(pattern) = graph.pattern.filter(|_| k > 8.max(span.len())) else {
             return (0..k).for_each(visit);
+        };
+        for &other in &pattern.indices[span] {
+            visit(labels[other as usize] as usize);
         }
-        let entries = self.cut.graph.row(node).entries();
-        entries.for_each(|(other, _)| visit(labels[other] as usize));
         let refuges = &*self.tally.refuges;
         visit(refuges[usize::from(refuges[0] as usize == own)] as usize);
     }
@@ -59,14 +61,21 @@ impl<T: Real> Scores<T> for CutScores<'_, T> {
     ) {
         for (node, links) in rows.zip(out.chunks_exact_mut(x.sizes.len())) {
             self.for_candidates(x.labels, node, |cluster| links[cluster] = T::ZERO);
-            let (own, mut inside) = (x.labels[node], T::ZERO);
-            for (other, weight) in self.cut.edges(node) {
-                match x.labels[other] {
-                    label if label == own => inside += weight,
-                    label => links[label as usize] += weight,
-                }
-            }
-            links[own as usize] = inside;
+            let (labels, own) = (&*x.labels, x.labels[node]);
+            self.cut.graph.with_row(
+                node,
+                #[inline(always)]
+                move |edges| {
+                    let mut inside = T::ZERO;
+                    for (other, weight) in edges.entries().filter(|edge| edge.0 != node) {
+                        match labels[other] {
+                            label if label == own => inside += weight,
+                            label => links[label as usize] += weight,
+                        }
+                    }
+                    links[own as usize] = inside;
+                },
+            );
         }
     }
 

@@ -122,9 +122,10 @@ impl<T: Real> Clusters<'_, T> {
         let k = self.sizes.len();
         for (node, &label) in labels.iter().enumerate() {
             self.sizes[label as usize] += 1;
-            for (other, weight) in cut.edges(node) {
-                self.links[label as usize * k + labels[other] as usize] += weight;
-            }
+            let links = &mut self.links[label as usize * k..];
+            cut.for_edges(node, move |other, weight| {
+                links[labels[other] as usize] += weight
+            });
         }
     }
 
@@ -186,14 +187,14 @@ impl<T: Real> Region<'_, T> {
             (labels[node], self.members[size]) = (free, node as u32);
             size += 1;
             let (mut inward, mut outward) = (T::ZERO, T::ZERO);
-            for (other, weight) in cut.edges(node).filter(|edge| edge.1 > T::ZERO) {
+            cut.for_edges(node, |other, weight| {
                 if labels[other] == free {
                     inward += weight;
-                } else if labels[other] == home {
+                } else if labels[other] == home && weight > T::ZERO {
                     outward += weight;
                     self.tie(other, weight.over(tally.node_costs[other]));
                 }
-            }
+            });
             cost += tally.node_costs[node] - T::of(2.0) * inward;
             rest_cost -= tally.node_costs[node] - T::of(2.0) * outward;
             mass += tally.node_masses[node];

@@ -103,7 +103,7 @@ impl<'a, T: Real> Indicators<'a, T> {
     /// Entry (row, cluster) of UY.
     fn entry(&self, rotation: &[T], row: usize, cluster: usize) -> T {
         let u = &self.embedding;
-        u.row(row).dot(rotation, u.part_layout(u.columns), cluster)
+        u.row_dot(row, rotation, u.part_layout(u.columns), cluster)
     }
 }
 
@@ -145,7 +145,7 @@ impl<T: Real> Model for Indicators<'_, T> {
 
     fn prepare(&mut self, run: &mut Run<'_, T>) -> T {
         forget_rotation(run.memory.lend());
-        Sum::of((0..run.shape.rows).map(|row| self.embedding.row(row).squared_norm())).sqrt()
+        Sum::of((0..run.shape.rows).map(|row| self.embedding.squared_norm(row))).sqrt()
     }
 
     fn value(&mut self, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> T {

@@ -95,15 +95,14 @@ impl RotationSearch {
         if self.pivots == 0 {
             self.salt = (run.ledger.round > 0).then(|| run.ledger.random.bits());
             for (row, distance) in arrays.distances.iter_mut().enumerate() {
-                *distance = u.row(row).squared_norm();
+                *distance = u.squared_norm(row);
             }
             arrays.projected.fill(0);
             arrays.rotation.fill(T::ZERO);
         }
         for _ in 0..PIVOTS_PER_STEP.min(k - self.pivots) {
             let row = self.farthest_row(u, arrays);
-            u.row(row)
-                .add_to(T::ONE, arrays.rotation, u.part_layout(k), self.pivots);
+            u.add_row(row, T::ONE, arrays.rotation, u.part_layout(k), self.pivots);
             let (earlier, rest) = arrays.squares[0].split_at_mut(self.pivots * k);
             let direction = &mut rest[..k];
             u.write_row(row, direction);
@@ -140,8 +139,7 @@ impl RotationSearch {
                     best = (row, *distance * handicap);
                 } else {
                     *distance -= u
-                        .row(row)
-                        .dot(directions, layout, *projected as usize)
+                        .row_dot(row, directions, layout, *projected as usize)
                         .squared();
                     *projected += 1;
                 }
@@ -189,7 +187,7 @@ fn sum_shared_rows<T: Real>(
             for row in rows {
                 for (cluster, &share) in shares[row * k..][..k].iter().enumerate() {
                     if share > T::ZERO {
-                        u.row(first + row).add_to(share, parts, layout, cluster);
+                        u.add_row(first + row, share, parts, layout, cluster);
                     }
                 }
             }

@@ -10,7 +10,7 @@ mod tables;
 pub use new_rows::{likeliest_part, write_log_shares};
 
 use crate::geometry::{Stationarity, UNASSIGNED};
-use crate::linalg::largest;
+use crate::linalg::{Row, largest};
 use crate::numbers::{Dimension, Error, Extent, Layout, Matrix, Memory, Real, Shape, Sum};
 use crate::solver::refine::{Budget, Movable, Refinement, Scores};
 use crate::solver::{Auto, Effort, Flow, Method, Model, Run, Skip, Stage};
@@ -68,10 +68,9 @@ impl<'a, T: Real> Kl<'a, T> {
         for (total, part) in totals.iter_mut().zip(parts.chunks_exact(data.columns)) {
             *total = Sum::of(part.iter().map(|&entry| entry * data.scale));
         }
-        let residual = |row: usize| {
+        let residual = |row: usize, counts: Row<'_, T>| {
             let (cluster, weight) = (labels[row] as usize, weights[row]);
-            let counts = data.row(row).entries().filter(|&(_, a)| a > T::ZERO);
-            let terms = counts.map(|(column, a)| {
+            let terms = counts.positive_entries().map(|(column, a)| {
                 let fitted = weight * (parts[cluster * data.columns + column] * data.scale);
                 a * ((a / fitted.max(T::MIN_POSITIVE)).ln() - T::ONE)
             });
@@ -83,9 +82,7 @@ impl<'a, T: Real> Kl<'a, T> {
             data.work(1),
             residuals,
             &mut [],
-            &|rows, out, _| {
-                rows.zip(out).for_each(|(row, out)| *out = residual(row));
-            },
+            &|rows, out, _| data.measure_rows(rows, out, residual),
         );
     }
 

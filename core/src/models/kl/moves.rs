@@ -5,7 +5,7 @@ use core::ops::Range;
 use super::logarithm::{ln, ln_1p};
 use super::tables::{LANES, Tables, least_part, least_weight};
 use crate::geometry::{Partition, UNASSIGNED};
-use crate::linalg::{Backend, largest, vectorised};
+use crate::linalg::{Backend, Row, largest, vectorised};
 use crate::numbers::Real;
 use crate::solver::refine::{Proposal, Scores};
 
@@ -36,7 +36,7 @@ impl<T: Real> Tables<'_, T> {
     /// Writes what the row adds to the divergence of each cluster: of its own as it is, and of the
     /// others if it joined them.
     #[inline(always)]
-    fn score(&self, x: &Partition<'_, T>, row: usize, costs: &mut [T]) {
+    fn score(&self, x: &Partition<'_, T>, row: usize, counts: Row<'_, T>, costs: &mut [T]) {
         let (own, mass) = (x.labels[row] as usize, self.masses[row]);
         for (group, costs) in costs.chunks_mut(LANES).enumerate() {
             let first = group * LANES;
@@ -47,7 +47,7 @@ impl<T: Real> Tables<'_, T> {
                     cluster => (T::ONE, self.entry_weight(row, cluster)),
                 };
             }
-            let rises = self.rises(row, first, &signs, &changes);
+            let rises = self.rises(counts, first, &signs, &changes);
             for (lane, cost) in costs.iter_mut().enumerate() {
                 let (sign, change) = (signs[lane], changes[lane]);
                 let changes = [sign * mass, change, sign * change * change];
@@ -61,13 +61,13 @@ impl<T: Real> Tables<'_, T> {
     #[inline(always)]
     fn rises(
         &self,
-        row: usize,
+        counts: Row<'_, T>,
         first: usize,
         signs: &[T; LANES],
         changes: &[T; LANES],
     ) -> [T; LANES] {
         let mut rises = [T::ZERO; LANES];
-        for (at, a) in self.cells(row, first) {
+        for (at, a) in self.cells(counts, first) {
             let (counts, parts) = (&self.counts[at..at + LANES], &self.parts[at..at + LANES]);
             let logarithms = &self.logarithms[at..at + LANES];
             for lane in 0..LANES {
@@ -96,8 +96,10 @@ impl<T: Real> Tables<'_, T> {
         }
         let (own, weight) = (x.labels[row] as usize, x.weights[row]);
         let change = better - weight;
-        let rise = self.cells(row, own).fold(T::ZERO, |sum, (at, a)| {
-            sum + self.counts[at] * ln_1p(change * a / self.parts[at])
+        let rise = self.data.with_row(row, move |counts| {
+            self.cells(counts, own).fold(T::ZERO, |sum, (at, a)| {
+                sum + self.counts[at] * ln_1p(change * a / self.parts[at])
+            })
         });
         self.masses[row] * ln_1p(change / weight) + rise
             - self.change_of_sums(row, own, [T::ZERO, change, change * (better + weight)])
@@ -113,19 +115,22 @@ impl<T: Real> Tables<'_, T> {
                 membership += sign;
             }
         }
-        for (at, a) in self.cells(row, cluster) {
-            let count = self.counts[at] + membership * a;
-            let (count, part) = if count > T::of(64.0) * T::EPSILON * a {
-                let part = self.parts[at] + (to - from) * a;
-                (
-                    count,
-                    part.max(T::EPSILON * self.parts[at]).max(least_part()),
-                )
-            } else {
-                (T::ZERO, least_part())
-            };
-            (self.counts[at], self.parts[at], self.logarithms[at]) = (count, part, ln(part));
-        }
+        let data = self.data;
+        data.with_row(row, |counts| {
+            for (at, a) in self.cells(counts, cluster) {
+                let count = self.counts[at] + membership * a;
+                let (count, part) = if count > T::of(64.0) * T::EPSILON * a {
+                    let part = self.parts[at] + (to - from) * a;
+                    (
+                        count,
+                        part.max(T::EPSILON * self.parts[at]).max(least_part()),
+                    )
+                } else {
+                    (T::ZERO, least_part())
+                };
+                (self.counts[at], self.parts[at], self.logarithms[at]) = (count, part, ln(part));
+            }
+        });
         // What remains of a cluster that has shrunk a lot is mostly rounding error.
         let after = self.sums(cluster).squares;
         self.is_stale |= after < T::of(0.1) * before.max(T::ONE) || after > T::of(1e4);
@@ -144,12 +149,19 @@ impl<T: Real> Scores<T> for Tables<'_, T> {
         rows: Range<usize>,
         out: &mut [T],
     ) {
-        vectorised(
+        let mut out = out.chunks_exact_mut(self.k);
+        self.data.for_blocks(
+            rows,
             #[inline(always)]
-            || {
-                for (row, costs) in rows.zip(out.chunks_exact_mut(self.k)) {
-                    self.score(x, row, costs);
-                }
+            move |rows, block| {
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for (row, costs) in rows.zip(&mut out) {
+                            self.score(x, row, block.row(row), costs);
+                        }
+                    },
+                );
             },
         );
     }

@@ -20,7 +20,7 @@ pub fn write_log_shares<T: Real>(
     Error::check_length("the buffer for the table", parts.values.len(), table.len())?;
     let total = Sum::of(parts.values.iter().map(|&entry| entry * parts.scale));
     for (part, shares) in table.chunks_exact_mut(columns).enumerate() {
-        let entries = parts.row(part).entries();
+        let entries = parts.stored_row(part).entries();
         let sum = Sum::of(entries.clone().map(|(_, entry)| entry));
         entries.for_each(|(column, entry)| shares[column] = entry.over(sum));
     }
@@ -59,7 +59,7 @@ pub fn likeliest_part<T: Real>(table: &[T], row: &[T]) -> Result<Option<u32>, Er
     new.check_nonnegative()?;
     Matrix::dense(table, count, row.len())?;
     let likelihood = |logarithms: &[T]| {
-        let counts = new.row(0).entries();
+        let counts = new.stored_row(0).entries();
         counts.fold(T::ZERO, |sum, (column, a)| sum + a * logarithms[column])
     };
     let (part, best) = largest(table.chunks(row.len().max(1)).map(likelihood));

@@ -56,15 +56,19 @@ impl<T: Real> Kl<'_, T> {
         let [parts, part_sums, weight_sums] = scratch.floats(&FLOATS);
         let sums = scratch.part(&SUMS).into_floats();
         let (data, k, work) = (self.data, self.clusters, self.data.work(4 * self.clusters));
-        let counts = |row: usize| data.row(row).entries().filter(|&(_, a)| a > T::ZERO);
         let at = |index: usize| index * k..(index + 1) * k;
 
         parts.fill(T::ZERO);
         backend.over_rows(data.rows, work, &mut [], parts, &|rows, _, parts| {
-            for row in rows {
-                counts(row)
-                    .for_each(|(column, a)| add_scaled(a, &x[at(row)], &mut parts[at(column)]));
-            }
+            data.for_rows(
+                rows,
+                |_| true,
+                |row, counts| {
+                    for (column, a) in counts.positive_entries() {
+                        add_scaled(a, &x[at(row)], &mut parts[at(column)]);
+                    }
+                },
+            );
         });
         for cluster in 0..k {
             let column = |matrix: &[T]| Sum::of(matrix[cluster..].iter().step_by(k).copied());
@@ -73,36 +77,48 @@ impl<T: Real> Kl<'_, T> {
 
         let through_weights = |rows: Range<usize>, out: &mut [T], sums: &mut [T]| {
             let mut total = Sum::default();
-            for (row, out) in rows.zip(out.chunks_exact_mut(k)) {
-                out.copy_from_slice(part_sums);
-                for (column, a) in counts(row) {
-                    let fitted = dot(&x[at(row)], &parts[at(column)]);
-                    let ratio = a / fitted.max(T::ZERO);
-                    let logarithm = if ratio.is_finite() {
-                        ln(ratio.max(T::MIN_POSITIVE))
-                    } else {
-                        ratio
-                    };
-                    total.add(a * (logarithm - T::ONE));
-                    add_scaled(-ratio, &parts[at(column)], out);
-                    add_scaled(ratio, &x[at(row)], &mut sums[at(column)]);
-                }
-            }
+            let first = rows.start;
+            data.for_rows(
+                rows,
+                |_| true,
+                |row, counts| {
+                    let out = &mut out[at(row - first)];
+                    out.copy_from_slice(part_sums);
+                    for (column, a) in counts.positive_entries() {
+                        let fitted = dot(&x[at(row)], &parts[at(column)]);
+                        let ratio = a / fitted.max(T::ZERO);
+                        let logarithm = if ratio.is_finite() {
+                            ln(ratio.max(T::MIN_POSITIVE))
+                        } else {
+                            ratio
+                        };
+                        total.add(a * (logarithm - T::ONE));
+                        add_scaled(-ratio, &parts[at(column)], out);
+                        add_scaled(ratio, &x[at(row)], &mut sums[at(column)]);
+                    }
+                },
+            );
             sums[parts.len()] += total.value();
         };
         sums.fill(T::ZERO);
         backend.over_rows(data.rows, work, gradient, sums, &through_weights);
 
         backend.over_rows(data.rows, work, gradient, &mut [], &|rows, out, _| {
-            for (row, out) in rows.zip(out.chunks_exact_mut(k)) {
-                let mut mass = T::ZERO;
-                for (column, a) in counts(row) {
-                    add_scaled(-a, &sums[at(column)], out);
-                    mass += a;
-                }
-                add_scaled(mass, weight_sums, out);
-                crate::linalg::scale(unit, out);
-            }
+            let first = rows.start;
+            data.for_rows(
+                rows,
+                |_| true,
+                |row, counts| {
+                    let out = &mut out[at(row - first)];
+                    let mut mass = T::ZERO;
+                    for (column, a) in counts.positive_entries() {
+                        add_scaled(-a, &sums[at(column)], out);
+                        mass += a;
+                    }
+                    add_scaled(mass, weight_sums, out);
+                    crate::linalg::scale(unit, out);
+                },
+            );
         });
         unit * (sums[parts.len()] + dot(part_sums, weight_sums))
     }

@@ -7,7 +7,7 @@ use core::ops::Range;
 
 use super::logarithm::ln;
 use crate::geometry::Partition;
-use crate::linalg::{Backend, PartLayout, dot, vectorised};
+use crate::linalg::{Backend, PartLayout, Row, dot, vectorised};
 use crate::numbers::{Dimension, Extent, Layout, Matrix, Memory, Real, Sum, add_compensated};
 
 /// The clusters that are scored at once. The tables have room to read past their ends.
@@ -84,15 +84,13 @@ impl<'a, T: Real> Tables<'a, T> {
 
     /// The place in the tables, and the value, of each of the row's counts in one cluster.
     #[inline(always)]
-    pub(super) fn cells(
+    pub(super) fn cells<'r>(
         &self,
-        row: usize,
+        counts: Row<'r, T>,
         cluster: usize,
-    ) -> impl Iterator<Item = (usize, T)> + use<'a, T> {
-        let (entries, k) = (self.data.row(row).entries(), self.k);
-        entries
-            .filter(|&(_, count)| count > T::ZERO)
-            .map(move |(column, count)| (column * k + cluster, count))
+    ) -> impl Iterator<Item = (usize, T)> + use<'r, T> {
+        let k = self.k;
+        (counts.positive_entries()).map(move |(column, count)| (column * k + cluster, count))
     }
 
     #[inline(always)]
@@ -120,9 +118,9 @@ impl<'a, T: Real> Tables<'a, T> {
         let data = self.data;
         let measure = |out: &mut [T], term: fn(T) -> T| {
             backend.over_rows(data.rows, data.work(1), out, &mut [], &|rows, out, _| {
-                for (row, out) in rows.zip(out) {
-                    *out = Sum::of(data.row(row).entries().map(|(_, count)| term(count)));
-                }
+                data.measure_rows(rows, out, |_, counts| {
+                    Sum::of(counts.entries().map(|(_, count)| term(count)))
+                });
             });
         };
         measure(self.masses, |a| a);
@@ -140,10 +138,13 @@ impl<'a, T: Real> Tables<'a, T> {
             within: self.k,
         };
         let add_counts = |rows: Range<usize>, _: &mut [T], counts: &mut [T]| {
-            for row in rows.filter(|&row| weights[row] > T::ZERO) {
-                data.row(row)
-                    .add_to(T::ONE, counts, layout, labels[row] as usize);
-            }
+            data.for_rows(
+                rows,
+                |row| weights[row] > T::ZERO,
+                |row, cells| {
+                    cells.add_to(T::ONE, counts, layout, labels[row] as usize);
+                },
+            );
         };
         self.counts.fill(T::ZERO);
         backend.over_rows(data.rows, data.work(1), &mut [], self.counts, &add_counts);
@@ -182,8 +183,11 @@ impl<'a, T: Real> Tables<'a, T> {
     #[inline]
     pub(super) fn pulls(&self, row: usize, cluster: usize, x: T) -> (T, T) {
         let (mass, sums) = (self.masses[row], self.sums(cluster));
-        let through_part = self.cells(row, cluster).fold(T::ZERO, |sum, (at, count)| {
-            sum + self.counts[at] * (count / self.parts[at])
+        let through_part = self.data.with_row(row, move |counts| {
+            self.cells(counts, cluster)
+                .fold(T::ZERO, |sum, (at, count)| {
+                    sum + self.counts[at] * (count / self.parts[at])
+                })
         });
         let fitted = sums.weight * sums.weighted_mass / sums.squares;
         let through_length = (x + x) * (fitted - sums.mass) / sums.squares;

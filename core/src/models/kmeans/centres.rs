@@ -5,7 +5,7 @@
 
 use core::ops::Range;
 
-use crate::linalg::{Backend, PartLayout};
+use crate::linalg::{Backend, PartLayout, Row};
 use crate::numbers::{Extent, Layout, Matrix, Memory, Real};
 
 /// Up to this many dense columns, differences are faster than a matrix product.
@@ -90,8 +90,7 @@ impl<'a, T: Real> Centres<'a, T> {
     pub(super) fn measure_rows(&mut self, backend: &dyn Backend<T>) {
         let data = self.data;
         let job = |rows: Range<usize>, out: &mut [T], _: &mut [T]| {
-            rows.zip(out)
-                .for_each(|(row, out)| *out = data.row(row).squared_norm());
+            data.measure_rows(rows, out, |_, row| row.squared_norm());
         };
         backend.over_rows(data.rows, data.work(1), self.row_norms, &mut [], &job);
     }
@@ -122,21 +121,31 @@ impl<'a, T: Real> Centres<'a, T> {
     /// Adds (`sign` = 1) or removes (−1) a row, which leaves the cluster with `size` rows.
     pub(super) fn shift(&mut self, row: usize, cluster: usize, sign: T, size: u32) {
         let share = T::ONE / T::count(size as usize);
-        if self.is_sparse() {
-            self.shift_sparse(row, cluster, sign);
-            self.shrinks[cluster] = share;
-        } else {
-            self.shift_dense(row, cluster, sign * share);
-        }
+        let data = self.data;
+        data.with_row(row, move |row| {
+            if self.is_sparse() {
+                self.shift_sparse(row, cluster, sign);
+                self.shrinks[cluster] = share;
+            } else {
+                self.shift_dense(row.values, cluster, sign * share);
+            }
+        });
     }
 
     /// The squared distance of a row to one mean, with no cancellation.
     #[inline]
     pub(super) fn distance(&self, row: usize, cluster: usize) -> T {
+        self.data
+            .with_row(row, move |row| self.distance_of(row, cluster))
+    }
+
+    /// The same, for a row in hand.
+    #[inline]
+    pub(super) fn distance_of(&self, row: Row<'_, T>, cluster: usize) -> T {
         if self.is_sparse() {
             self.sparse_distance(row, cluster)
         } else {
-            self.dense_distance(row, cluster)
+            self.dense_distance(row.values, cluster)
         }
     }
 

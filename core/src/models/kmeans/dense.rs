@@ -10,13 +10,7 @@ use crate::numbers::Real;
 /// Independent sums let the compiler vectorise; a microcontroller gains nothing from them.
 pub(super) const HAS_LANES: bool = !cfg!(target_os = "none");
 
-impl<'a, T: Real> Centres<'a, T> {
-    /// Unscaled.
-    #[inline(always)]
-    fn cells(&self, row: usize) -> &'a [T] {
-        &self.data.values[row * self.data.columns..][..self.data.columns]
-    }
-
+impl<T: Real> Centres<'_, T> {
     pub(super) fn place_dense(&mut self, backend: &dyn Backend<T>, labels: &[u32], sizes: &[u32]) {
         let (data, layout) = (self.data, self.layout);
         // Each cluster's first row is the origin for its others. A shrink of 1 marks it as found.
@@ -27,27 +21,29 @@ impl<'a, T: Real> Centres<'a, T> {
                 && *mark == T::ZERO
             {
                 *mark = T::ONE;
-                data.row(row)
-                    .add_to(T::ONE, self.points, layout, label as usize);
+                data.add_row(row, T::ONE, self.points, layout, label as usize);
             }
         }
         let origins = &*self.points;
         let add_offsets = |rows: Range<usize>, _: &mut [T], sums: &mut [T]| {
-            for row in rows.filter(|&row| (labels[row] as usize) < sizes.len()) {
-                let (cells, first) = (
-                    &data.values[data.span(row)],
-                    labels[row] as usize * layout.between,
-                );
-                let (sums, origins) = (&mut sums[first..], &origins[first..]);
-                if HAS_LANES && layout.within == 1 {
-                    vectorised(
-                        #[inline(always)]
-                        || add_differences(cells, data.scale, origins, 1, sums),
-                    );
-                } else {
-                    add_differences(cells, data.scale, origins, layout.within, sums);
-                }
-            }
+            let is_labelled = |row: usize| (labels[row] as usize) < sizes.len();
+            data.for_rows(
+                rows,
+                is_labelled,
+                #[inline(always)]
+                |row, cells| {
+                    let (cells, first) = (cells.values, labels[row] as usize * layout.between);
+                    let (sums, origins) = (&mut sums[first..], &origins[first..]);
+                    if HAS_LANES && layout.within == 1 {
+                        vectorised(
+                            #[inline(always)]
+                            || add_differences(cells, data.scale, origins, 1, sums),
+                        );
+                    } else {
+                        add_differences(cells, data.scale, origins, layout.within, sums);
+                    }
+                },
+            );
         };
         self.tails.fill(T::ZERO);
         backend.over_rows(data.rows, data.work(1), &mut [], self.tails, &add_offsets);
@@ -58,8 +54,8 @@ impl<'a, T: Real> Centres<'a, T> {
     }
 
     /// Moves a mean by `share` of the way to the row.
-    pub(super) fn shift_dense(&mut self, row: usize, cluster: usize, share: T) {
-        let (cells, scale) = (self.cells(row), self.data.scale);
+    pub(super) fn shift_dense(&mut self, cells: &[T], cluster: usize, share: T) {
+        let (cells, scale) = (&cells[..self.data.columns], self.data.scale);
         self.update(cluster, |column, point, tail| {
             tail + share * (cells[column] * scale - point - tail)
         });
@@ -93,8 +89,8 @@ impl<'a, T: Real> Centres<'a, T> {
     }
 
     #[inline]
-    pub(super) fn dense_distance(&self, row: usize, cluster: usize) -> T {
-        let (cells, scale, first) = (self.cells(row), self.data.scale, self.index(cluster, 0));
+    pub(super) fn dense_distance(&self, cells: &[T], cluster: usize) -> T {
+        let (scale, first) = (self.data.scale, self.index(cluster, 0));
         let (points, tails) = (&self.points[first..], &self.tails[first..]);
         let (mut sum, mut done) = (T::ZERO, 0);
         if HAS_LANES && self.layout.within == 1 && cells.len() >= 16 {
@@ -125,27 +121,36 @@ impl<'a, T: Real> Centres<'a, T> {
     /// Vectors run along the list of means.
     #[inline]
     pub(super) fn narrow_distances(&self, rows: Range<usize>, out: &mut [T]) {
-        vectorised(
+        let (first, count, columns) = (rows.start, self.norms.len(), self.data.columns);
+        self.data.for_blocks(
+            rows,
             #[inline(always)]
-            || match self.norms.len() {
-                16.. if HAS_LANES => self.distances_by::<16>(rows, out),
-                8.. if HAS_LANES => self.distances_by::<8>(rows, out),
-                4.. if HAS_LANES => self.distances_by::<4>(rows, out),
-                _ => self.distances_by::<1>(rows, out),
+            move |rows, block| {
+                let (out, height) = (&mut out[(rows.start - first) * count..], rows.len());
+                let cells = &block.stored.values[(rows.start - block.first) * columns..];
+                vectorised(
+                    #[inline(always)]
+                    || match count {
+                        16.. if HAS_LANES => self.distances_by::<16>(cells, height, out),
+                        8.. if HAS_LANES => self.distances_by::<8>(cells, height, out),
+                        4.. if HAS_LANES => self.distances_by::<4>(cells, height, out),
+                        _ => self.distances_by::<1>(cells, height, out),
+                    },
+                );
             },
         );
     }
 
     #[inline(always)]
-    fn distances_by<const LANES: usize>(&self, rows: Range<usize>, out: &mut [T]) {
-        let (count, scale) = (self.norms.len(), self.data.scale);
+    fn distances_by<const LANES: usize>(&self, cells: &[T], height: usize, out: &mut [T]) {
+        let (count, columns, scale) = (self.norms.len(), self.data.columns, self.data.scale);
         let (points, tails) = (&*self.points, &self.tails[..self.points.len()]);
         for group in 0..count.div_ceil(LANES) {
             // The last group is pulled back to fit.
             let first = (group * LANES).min(count - LANES);
-            for (index, row) in rows.clone().enumerate() {
+            for index in 0..height {
                 let mut sums = [T::ZERO; LANES];
-                for (column, &cell) in self.cells(row).iter().enumerate() {
+                for (column, &cell) in cells[index * columns..][..columns].iter().enumerate() {
                     let at = column * count + first;
                     // Copies, which the compiler knows to lie apart from the sums.
                     let lanes = |all: &[T]| all[at..].first_chunk::<LANES>().copied();

@@ -77,9 +77,9 @@ impl<'a, T: Real> KMeans<'a, T> {
             *mean = centres.entry(at / data.columns, at % data.columns) / data.scale;
         }
         let job = |rows: core::ops::Range<usize>, out: &mut [T], _: &mut [T]| {
-            for (row, out) in rows.zip(out) {
-                *out = centres.distance(row, labels[row] as usize) / data.scale / data.scale;
-            }
+            data.measure_rows(rows, out, |row, cells| {
+                centres.distance_of(cells, labels[row] as usize) / data.scale / data.scale
+            });
         };
         backend.over_rows(data.rows, data.work(1), residuals, &mut [], &job);
     }

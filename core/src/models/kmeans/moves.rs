@@ -57,7 +57,15 @@ impl<'a, T: Real> Moves<'a, T> {
         *self.between = self.centres.scatter_between(x.sizes);
         let (centres, labels, mut value) = (&self.centres, &*x.labels, [T::ZERO]);
         let add_distances = |rows: Range<usize>, _: &mut [T], sums: &mut [T]| {
-            sums[0] += Sum::of(rows.map(|row| centres.distance(row, labels[row] as usize)));
+            let mut total = Sum::default();
+            centres.data.for_rows(
+                rows,
+                |_| true,
+                |row, cells| {
+                    total.add(centres.distance_of(cells, labels[row] as usize));
+                },
+            );
+            sums[0] += total.value();
         };
         let work = centres.data.work(1);
         backend.over_rows(labels.len(), work, &mut [], &mut value, &add_distances);

@@ -24,13 +24,13 @@ pub fn write_means<T: Real>(
         let members = (0..data.rows).filter(|&row| labels[row] as usize == cluster);
         let size = T::count(members.clone().count());
         for (earlier, row) in members.enumerate() {
-            for (column, value) in data.row(row).entries() {
+            data.for_entries(row, |column, value| {
                 // A running mean stays accurate far from the origin, but must see every entry.
                 mean[column] += match data.pattern {
                     None => (value - mean[column]) / T::count(earlier + 1),
                     Some(_) => value / size,
                 };
-            }
+            });
         }
     }
     means.iter_mut().for_each(|entry| *entry /= data.scale);

@@ -6,7 +6,7 @@
 use core::ops::Range;
 
 use super::centres::{Centres, split_sum};
-use crate::linalg::Backend;
+use crate::linalg::{Backend, Row};
 use crate::numbers::Real;
 
 #[inline(always)]
@@ -19,10 +19,13 @@ impl<T: Real> Centres<'_, T> {
     pub(super) fn place_sparse(&mut self, backend: &dyn Backend<T>, labels: &[u32], sizes: &[u32]) {
         let (data, layout, count) = (self.data, self.layout, sizes.len());
         let add_rows = |rows: Range<usize>, _: &mut [T], sums: &mut [T]| {
-            for row in rows.filter(|&row| (labels[row] as usize) < count) {
-                data.row(row)
-                    .add_to(T::ONE, sums, layout, labels[row] as usize);
-            }
+            data.for_rows(
+                rows,
+                |row| (labels[row] as usize) < count,
+                |row, cells| {
+                    cells.add_to(T::ONE, sums, layout, labels[row] as usize);
+                },
+            );
         };
         self.points.fill(T::ZERO);
         backend.over_rows(data.rows, data.work(1), &mut [], self.points, &add_rows);
@@ -39,9 +42,9 @@ impl<T: Real> Centres<'_, T> {
         }
     }
 
-    pub(super) fn shift_sparse(&mut self, row: usize, cluster: usize, sign: T) {
+    pub(super) fn shift_sparse(&mut self, row: Row<'_, T>, cluster: usize, sign: T) {
         let (mut norm, mut tail) = (self.norms[cluster], self.norm_tails[cluster]);
-        for (column, value) in self.data.row(row).entries() {
+        for (column, value) in row.entries() {
             let at = self.index(cluster, column);
             accumulate(&mut norm, &mut tail, -self.points[at].squared());
             self.points[at] += sign * value;
@@ -54,10 +57,10 @@ impl<T: Real> Centres<'_, T> {
         (self.norms[cluster], self.norm_tails[cluster]) = split_sum(norm, tail);
     }
 
-    pub(super) fn sparse_distance(&self, row: usize, cluster: usize) -> T {
+    pub(super) fn sparse_distance(&self, row: Row<'_, T>, cluster: usize) -> T {
         let (mut outside, mut tail) = (self.norms[cluster], self.norm_tails[cluster]);
         let (shrink, mut inside) = (self.shrinks[cluster], T::ZERO);
-        for (column, value) in self.data.row(row).entries() {
+        for (column, value) in row.entries() {
             let sum = self.points[self.index(cluster, column)];
             inside += (value - sum * shrink).squared();
             accumulate(&mut outside, &mut tail, -sum.squared());

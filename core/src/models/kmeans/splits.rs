@@ -137,8 +137,9 @@ impl<T: Real> Planes<'_, T> {
     ) {
         let data = centres.data;
         let measure = |rows: Range<usize>, out: &mut [T], _: &mut [T]| {
-            rows.zip(out)
-                .for_each(|(row, out)| *out = centres.distance(row, labels[row] as usize));
+            data.measure_rows(rows, out, |row, cells| {
+                centres.distance_of(cells, labels[row] as usize)
+            });
         };
         backend.over_rows(data.rows, data.work(1), self.sides, &mut [], &measure);
         self.gains.fill(T::ZERO);
@@ -151,8 +152,8 @@ impl<T: Real> Planes<'_, T> {
         }
         self.normals.fill(T::ZERO);
         for cluster in 0..self.marks.len() {
-            let seed = data.row(self.marks[cluster] as usize);
-            seed.add_to(T::ONE, self.normals, centres.layout, cluster);
+            let seed = self.marks[cluster] as usize;
+            data.add_row(seed, T::ONE, self.normals, centres.layout, cluster);
             self.marks[cluster] = 1;
         }
         self.centre_normals(centres);
@@ -168,11 +169,11 @@ impl<T: Real> Planes<'_, T> {
     ) {
         let (data, layout) = (centres.data, centres.layout);
         let take_sides = |rows: Range<usize>, sides: &mut [T], _: &mut [T]| {
-            for (row, side) in rows.zip(sides) {
+            data.measure_rows(rows, sides, |row, cells| {
                 let cluster = labels[row] as usize;
-                let height = data.row(row).dot(self.normals, layout, cluster);
-                *side = T::count(usize::from(height > self.levels[cluster]));
-            }
+                let height = cells.dot(self.normals, layout, cluster);
+                T::count(usize::from(height > self.levels[cluster]))
+            });
         };
         backend.over_rows(data.rows, data.work(1), self.sides, &mut [], &take_sides);
         self.marks.fill(0);

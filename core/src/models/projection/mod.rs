@@ -114,7 +114,7 @@ impl<T: Real> Model for Projection<'_, T> {
             x.totals[0],
             T::ZERO,
             |row| -target.cell(row, x.labels[row] as usize),
-            |row| -largest(target.row(row).entries().map(|(_, entry)| entry)).1,
+            |row| -target.with_row(row, |row| largest(row.entries().map(|(_, entry)| entry)).1),
         );
         Some(found.scaled(T::ONE / target.scale).scaled(T::of(2.0)))
     }

@@ -140,7 +140,7 @@ impl<T: Real> ProvedSearch<T> {
             .iter()
             .all(|&level| level == T::ZERO);
         self.is_assignment =
-            c.rows == c.columns || (is_flat && c.values.iter().all(|&entry| entry <= T::ZERO));
+            c.rows == c.columns || (is_flat && c.find(|entry| entry > T::ZERO).is_none());
         if run.ledger.is_warm {
             Pass::carve(&mut scratch).bound_at_scores(c, run);
         }

@@ -34,12 +34,14 @@ impl<T: Real> Negated<'_, T> {
         let (mut lowest, mut highest) = (T::INFINITY, -T::INFINITY);
         for row in 0..self.matrix.rows {
             let centre = self.sign * self.matrix.cell(row, row) + self.offset(row);
-            let others = self.matrix.row(row).entries().filter(|&(at, _)| at != row);
-            let radius = Sum::of(others.map(|(_, value)| value.abs()));
+            let radius = self.matrix.with_row(row, |cells| {
+                let others = cells.entries().filter(|&(at, _)| at != row);
+                Sum::of(others.map(|(_, value)| value.abs()))
+            });
             (lowest, highest) = (lowest.min(centre - radius), highest.max(centre + radius));
         }
         let reach = self.low_rank.map_or(T::ZERO, |(factor, b)| {
-            factor * Sum::of((0..b.rows).map(|row| b.row(row).squared_norm()))
+            factor * Sum::of((0..b.rows).map(|row| b.squared_norm(row)))
         });
         Spectrum {
             lowest: lowest + reach.min(T::ZERO),
@@ -57,7 +59,7 @@ impl<T: Real> Affinity<T> for Negated<'_, T> {
     }
 
     fn diagonal(&self, row: usize) -> T {
-        let squared = |(factor, b): (T, Matrix<'_, T>)| factor * b.row(row).squared_norm();
+        let squared = |(factor, b): (T, Matrix<'_, T>)| factor * b.squared_norm(row);
         let low_rank = self.low_rank.map_or(T::ZERO, squared);
         self.sign * self.matrix.cell(row, row) + self.offset(row) + low_rank
     }
@@ -77,9 +79,11 @@ impl<T: Real> Affinity<T> for Negated<'_, T> {
             scale(self.sign, out);
             add_scaled(self.offset(row), &x[row * width..][..width], out);
             if let Some((factor, b)) = self.low_rank {
-                for (part, out) in out.iter_mut().enumerate() {
-                    *out += factor * b.row(row).dot(summary, b.part_layout(width), part);
-                }
+                b.with_row(row, |row| {
+                    for (part, out) in out.iter_mut().enumerate() {
+                        *out += factor * row.dot(summary, b.part_layout(width), part);
+                    }
+                });
             }
         };
         self.matrix.times_block(backend, x, width, out, finish);
@@ -93,8 +97,7 @@ impl<T: Real> Affinity<T> for Negated<'_, T> {
 
     fn update(&self, row: usize, cluster: usize, change: T, k: usize, summary: &mut [T]) {
         if let Some((_, b)) = self.low_rank {
-            b.row(row)
-                .add_to(change, summary, b.part_layout(k), cluster);
+            b.add_row(row, change, summary, b.part_layout(k), cluster);
         }
     }
 
@@ -119,8 +122,8 @@ impl<T: Real> Affinity<T> for Negated<'_, T> {
                     *cell += value * weights[at];
                 }
             };
-            let entries = self.matrix.row(row).entries();
-            entries.for_each(|(column, value)| add(column, self.sign * value));
+            self.matrix
+                .for_entries(row, |column, value| add(column, self.sign * value));
             add(row, self.offset(row));
         }
     }
@@ -133,13 +136,13 @@ impl<T: Real> Affinity<T> for Negated<'_, T> {
         } else {
             T::ZERO
         };
-        let add = |sum: T, (column, value): (usize, T)| {
+        let add = move |sum: T, (column, value): (usize, T)| {
             let is_inside = T::count(usize::from(labels[column] == own));
             sum + value * (is_inside * weights[column] - level)
         };
-        let inside = self.matrix.row(row).entries().fold(T::ZERO, add);
+        let inside = self.matrix.fold_row(row, T::ZERO, add);
         let low_rank = self.low_rank.map_or(T::ZERO, |(factor, b)| {
-            factor * b.row(row).dot(summary, b.part_layout(k), own as usize)
+            factor * b.row_dot(row, summary, b.part_layout(k), own as usize)
         });
         self.sign * inside + self.shift * weights[row] + low_rank
     }
