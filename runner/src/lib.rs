@@ -36,6 +36,7 @@ pub use io::*;
 pub use matrix::Matrix;
 pub use messages::{Error, ErrorKind, Message, Result, Setting, Warning, WarningKind};
 pub use orthant_core::backend::simd_level;
+pub use prepare::{Missing, Negative, Preparation, Prepare, Prepared, Scale, Weighting};
 #[cfg(all(fuzzing, feature = "cli"))]
 pub use report::export::fuzzing::fuzz_model;
 pub use select::Scores;

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
-use crate::messages::{Error, Result};
+use crate::messages::{Error, Result, Warning};
 use crate::report::escape;
 
 /// Writes a result to standard output. A reader that has seen enough is no failure.
@@ -40,9 +40,18 @@ pub(super) fn fail(error: &Error) {
     announce("error", 31, &error.message().spell(flag));
 }
 
+/// Warnings in the command line's terms.
+pub(super) fn spell(warnings: &[Warning]) -> Vec<String> {
+    warnings.iter().map(|it| it.message().spell(flag)).collect()
+}
+
 /// A setting as the command line spells it.
 pub(super) fn flag(setting: crate::Setting) -> String {
-    let flag = format!("--{}", setting.name().replace('_', "-"));
+    let flag = match setting.name() {
+        "not_data" | "read_classes" => "--truth".to_owned(),
+        "notes" => "`orthant info`".to_owned(),
+        name => format!("--{}", name.replace('_', "-")),
+    };
     setting
         .value()
         .map_or(flag.clone(), |value| format!("{flag} {value}"))

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::Write;
+use std::path::PathBuf;
 use std::time::Instant;
 
 use super::args::{ClusterCount, Output};
@@ -10,45 +11,45 @@ use super::output::Folder;
 use super::progress::Meter;
 use super::{console, files, interrupt};
 use crate::api::{HasFit, Layout, Search, Sweep};
-use crate::io::{Dataset, Labels, StartFile};
+use crate::io::{Classes, Dataset, StartFile, StartValues};
 use crate::messages::{Error, Result};
-use crate::prepare::{KeptRows, PrepareOptions, Prepared};
+use crate::prepare::Prepared;
 use crate::report::highlights::Highlights;
 use crate::report::{Names, Outcome, Seconds, Truth, json, summary};
 use crate::select::Scores;
-use crate::{Options, Start, Status, io as data};
+use crate::{Options, Start, Status};
 
-/// Everything that a run reads.
+/// What a run reads beside its data.
 struct Inputs {
-    data: Dataset,
-    classes: Option<Labels>,
+    classes: Option<Classes>,
     spectra: Option<Dataset>,
     start: Option<StartFile>,
-    /// The shape and, for a scatter plot, the cells, before preparation changes them.
-    shape: (usize, usize),
-    points: Option<Vec<f64>>,
+    /// Every file that was read, and that the result must therefore not replace.
+    files: Vec<PathBuf>,
+    warnings: Vec<String>,
 }
 
 /// Runs a solving command.
 pub(super) fn run<M: Model>(mut model: M, is_quiet: bool) -> Result<()> {
     let began = Instant::now();
     let meter = Meter::start(is_quiet, "reading");
-    let mut inputs = read(&mut model)?;
+    let data = model.read()?;
+    let mut inputs = read(&model, &data)?;
     let read = began.elapsed().as_secs_f64();
     let (_, shared) = model.arguments();
-    let folder = Folder::open(&shared.output, &inputs.data.files)?;
+    let folder = Folder::open(&shared.output, &inputs.files)?;
 
     interrupt::defer();
     meter.show("preparing");
     let solve_began = Instant::now();
-    let needs = PrepareOptions {
-        max_memory: shared.reading.max_memory,
-        ..model.needs()
-    };
-    let preparing = shared.preparing.options(needs, inputs.data.is_text);
-    let prepared = crate::prepare::prepare(&mut inputs.data, &preparing)?;
-    let (answer, sweep) = solve(&model, &mut inputs, &prepared.kept, &meter)
-        .map_err(|error| error.at(&inputs.data.source))?;
+    let of_reading = data.warnings().len();
+    let prepared = shared.prepare().with_needs(model.needs()).fit(data)?;
+    let data = prepared.data();
+    inputs
+        .warnings
+        .extend(console::spell(&data.warnings()[of_reading..]));
+    let (answer, sweep) = solve(&model, inputs.start.take(), &prepared, &meter)
+        .map_err(|error| error.at(data.source()))?;
     let solve = solve_began.elapsed().as_secs_f64();
 
     meter.show("writing");
@@ -58,12 +59,18 @@ pub(super) fn run<M: Model>(mut model: M, is_quiet: bool) -> Result<()> {
         total: began.elapsed().as_secs_f64(),
     };
     let solved = Solved {
-        data: &inputs.data,
+        data,
         prepared: &prepared,
         answer: &answer,
         spectra: inputs.spectra.as_ref(),
     };
-    let outcome = describe(&model, &inputs, &solved, sweep.as_ref(), seconds)?;
+    let is_plotted = folder.is_some() && M::LAYOUT == Layout::Rows;
+    let points = prepared
+        .points()
+        .filter(|_| is_plotted)
+        .map(|it| it.to_vec());
+    let mut outcome = describe(&model, &inputs, &solved, sweep.as_ref(), seconds)?;
+    outcome.points = points.as_deref();
     let written = folder.map(|folder| {
         folder.write(|files| {
             model.add_files(files, &solved)?;
@@ -82,73 +89,74 @@ pub(super) fn run<M: Model>(mut model: M, is_quiet: bool) -> Result<()> {
     written.map(drop)
 }
 
-fn read<M: Model>(model: &mut M) -> Result<Inputs> {
-    let mut data = model.read()?;
+fn read<M: Model>(model: &M, data: &Dataset) -> Result<Inputs> {
     let (_, shared) = model.arguments();
-    let options = shared.read_options();
+    let reader = shared.reader();
     let variables = (M::LAYOUT == Layout::Columns).then(|| data.variables());
-    let items = variables.as_ref().unwrap_or(&data);
+    let items = variables.as_ref().unwrap_or(data);
     let (mut classes, mut spectra) = (model.own_classes(), None);
     match &shared.truth {
-        Some(truth) if M::HAS_SPECTRA => {
-            spectra = Some(data::read_spectra(truth, &data, &options)?)
-        }
-        Some(truth) => classes = Some(data::read_labels(truth, items, &options)?),
+        Some(truth) if M::HAS_SPECTRA => spectra = Some(reader.read_spectra(truth, data)?),
+        Some(truth) => classes = Some(reader.read_classes(truth, items)?),
         None => {}
     }
-    let start = match (&shared.solving.init, count(model, &data)) {
+    let start = match (&shared.solving.init, count(model, data)) {
         (None, _) => None,
-        (Some(init), ClusterCount::Exactly(k)) => Some(data::read_start(init, items, k, &options)?),
+        (Some(init), ClusterCount::Exactly(k)) => Some(reader.read_start(init, items, k)?),
         (Some(_), ClusterCount::Between(..)) => {
             return Err(Error::input(
                 "a start fits only one k; give -k a single number, or leave out --init",
             ));
         }
     };
-    let sources = options.not_data.iter().map(|source| source.path.clone());
-    data.files.extend(sources.chain(options.stop_words.clone()));
-    data.warnings
-        .extend(classes.iter().flat_map(|classes| classes.warnings.clone()));
-    if let Some(StartFile::Labels(labels)) = &start {
-        data.warnings.extend(labels.warnings.clone());
-    }
-    if let Some(spectra) = &spectra {
-        data.files.extend(spectra.files.clone());
-        data.warnings.extend(spectra.warnings.clone());
-    }
-    let shape = (data.matrix.rows(), data.matrix.columns());
-    let is_plotted = shared.output.out.is_some() && M::LAYOUT == Layout::Rows && shape.1 == 2;
-    let points = is_plotted.then(|| data.matrix.to_vec());
+    let matrices = [Some(data), model.second_input(), spectra.as_ref()];
+    let mut files = Vec::from_iter(matrices.iter().flatten().flat_map(|it| it.files()).cloned());
+    files.extend(shared.not_data().map(|source| source.path().to_owned()));
+    files.extend(shared.reading.stop_words.clone());
+    let warnings = [
+        Some(data.warnings()),
+        model.second_input().map(Dataset::warnings),
+        classes.as_ref().map(Classes::warnings),
+        start.as_ref().map(StartFile::warnings),
+        spectra.as_ref().map(Dataset::warnings),
+    ];
+    let warnings = warnings
+        .into_iter()
+        .flatten()
+        .flat_map(console::spell)
+        .collect();
     Ok(Inputs {
-        data,
         classes,
         spectra,
         start,
-        shape,
-        points,
+        files,
+        warnings,
     })
 }
 
 fn count(model: &impl Model, data: &Dataset) -> ClusterCount {
     model
         .count()
-        .unwrap_or(ClusterCount::Exactly(data.matrix.columns()))
+        .unwrap_or(ClusterCount::Exactly(data.matrix().columns()))
 }
 
 fn solve<M: Model>(
     model: &M,
-    inputs: &mut Inputs,
-    kept: &KeptRows,
+    start: Option<StartFile>,
+    prepared: &Prepared,
     meter: &Meter,
 ) -> Result<(M::Answer, Option<Sweep>)> {
     let (_, shared) = model.arguments();
     let (solving, max_memory) = (&shared.solving, shared.reading.max_memory);
     let mut options = solving.options(max_memory).observer(meter.observer());
-    if let Some(start) = inputs.start.take() {
-        options = options.start(kept_start(
-            start,
-            kept.indices().filter(|_| M::LAYOUT != Layout::Columns),
-        )?);
+    if let Some(mut start) = start {
+        if let Some(kept) = prepared
+            .kept_rows()
+            .filter(|_| M::LAYOUT != Layout::Columns)
+        {
+            start = start.select_rows(kept)?;
+        }
+        options = options.start(Start::from(start));
     }
     let began = Instant::now();
     let fit = |matrix: &_, k| {
@@ -161,8 +169,8 @@ fn solve<M: Model>(
             left.into_iter().fold(options.clone(), Options::time_limit),
         )
     };
-    match count(model, &inputs.data) {
-        ClusterCount::Exactly(k) => Ok((fit(&inputs.data.matrix, k)?, None)),
+    match count(model, prepared.data()) {
+        ClusterCount::Exactly(k) => Ok((fit(prepared.matrix(), k)?, None)),
         ClusterCount::Between(first, last) => {
             let search = Search {
                 range: first..=last,
@@ -171,23 +179,19 @@ fn solve<M: Model>(
                 seed: solving.seed,
             };
             let show = |k| meter.show_sweep(k, k - first, last - first + 1);
-            let (answer, sweep) = search.run(&inputs.data.matrix, fit, show)?;
+            let (answer, sweep) = search.run(prepared.matrix(), fit, show)?;
             Ok((answer, Some(sweep)))
         }
     }
 }
 
-/// The start without the rows that were dropped.
-fn kept_start(start: StartFile, kept: Option<&[usize]>) -> Result<Start> {
-    Ok(match (start, kept) {
-        (StartFile::Labels(labels), None) => Start::Labels(labels.clusters()),
-        (StartFile::Labels(labels), Some(kept)) => {
-            let labels = labels.clusters();
-            Start::Labels(kept.iter().map(|&row| labels[row]).collect())
+impl From<StartFile> for Start {
+    fn from(file: StartFile) -> Self {
+        match file.values {
+            StartValues::Labels(labels) => Self::Labels(labels),
+            StartValues::Matrix(matrix) => Self::Matrix(matrix),
         }
-        (StartFile::Matrix(matrix), None) => Start::Matrix(matrix),
-        (StartFile::Matrix(matrix), Some(kept)) => Start::Matrix(matrix.select_rows(kept)?),
-    })
+    }
 }
 
 /// One value for each item of the input, with the default for those that were dropped.
@@ -196,10 +200,10 @@ fn spread<'a, T: Copy + Default>(
     prepared: &Prepared,
     layout: Layout,
 ) -> Cow<'a, [T]> {
-    if layout == Layout::Columns || prepared.kept.indices().is_none() {
+    if layout == Layout::Columns || prepared.kept_rows().is_none() {
         return Cow::Borrowed(values);
     }
-    Cow::Owned(prepared.kept.spread(values, T::default()))
+    Cow::Owned(prepared.spread(values, T::default()))
 }
 
 fn describe<'a, M: Model>(
@@ -216,20 +220,21 @@ fn describe<'a, M: Model>(
         .residuals()
         .filter(|all| all.len() == fit.labels().len());
     let residuals = residuals.map(|all| spread(all, solved.prepared, M::LAYOUT));
-    let score = |known: &'a Labels| {
-        let classes = &known.names;
-        Scores::new(&labels, &known.classes).map(|scores| Truth { scores, classes })
+    let score = |known: &'a Classes| {
+        let classes = known.names();
+        Scores::new(&labels, known.indices()).map(|scores| Truth { scores, classes })
     };
     let details = model.details(solved)?;
     let names = match M::LAYOUT {
-        Layout::Columns => &data.column_names,
-        _ => &data.row_names,
+        Layout::Columns => data.column_names(),
+        _ => solved.prepared.input_row_names(),
     };
+    let (rows, columns) = solved.prepared.input_shape();
     Ok(Outcome {
         command: M::NAME,
-        source: &data.source,
-        rows: inputs.shape.0,
-        columns: inputs.shape.1,
+        source: data.source(),
+        rows,
+        columns,
         terms: model.terms(data),
         fit: Some(fit),
         status: match sweep.and_then(|sweep| sweep.stopped) {
@@ -237,13 +242,13 @@ fn describe<'a, M: Model>(
             stopped => stopped.unwrap_or(fit.status()),
         },
         seconds,
-        names: Names(names.as_deref()),
-        column_names: Names(data.column_names.as_deref()),
+        names: Names(names),
+        column_names: Names(data.column_names()),
         highlights: Highlights::new(fit.k(), &labels, &weights, residuals.as_deref()),
-        points: inputs.points.as_deref(),
+        points: None,
         truth: inputs.classes.as_ref().map(score).transpose()?,
         sweep,
-        warnings: [&data.warnings[..], fit.warnings(), &details.warnings].concat(),
+        warnings: [&inputs.warnings[..], fit.warnings(), &details.warnings].concat(),
         labels,
         weights,
         details,

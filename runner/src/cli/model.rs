@@ -4,13 +4,13 @@ use std::io;
 
 use super::args::{ClusterCount, Shared};
 use super::output::Files;
+use crate::Options;
 use crate::api::{Curve, HasFit, Layout, SavedKind, SavedModel};
-use crate::io::{Dataset, Labels, Source};
+use crate::io::{Classes, Dataset, Source};
 use crate::matrix::Matrix;
 use crate::messages::Result;
-use crate::prepare::{PrepareOptions, Prepared};
+use crate::prepare::{Needs, Prepared};
 use crate::report::{Details, Terms};
-use crate::{Options, io as data};
 
 /// An answer with the data that it answers.
 pub(super) struct Solved<'a, Answer> {
@@ -34,9 +34,9 @@ impl<Answer> Solved<'_, Answer> {
         let model = SavedModel {
             kind,
             parts: parts.clone(),
-            column_names: self.data.column_names.clone(),
-            is_text: self.data.is_text,
-            preparation: self.prepared.preparation.clone(),
+            column_names: self.data.column_names().map(<[_]>::to_vec),
+            is_text: self.data.is_text(),
+            preparation: self.prepared.preparation().clone(),
         };
         files.add("model.npz", |out| model.write(out))
     }
@@ -58,17 +58,22 @@ pub(super) trait Model {
 
     fn read(&mut self) -> Result<Dataset> {
         let (source, shared) = self.arguments();
-        data::read_dataset(source, &shared.read_options())
+        shared.reader().read(source)
+    }
+
+    /// A second matrix that `read` has read.
+    fn second_input(&self) -> Option<&Dataset> {
+        None
     }
 
     /// Classes that are known without `--truth`.
-    fn own_classes(&self) -> Option<Labels> {
+    fn own_classes(&self) -> Option<Classes> {
         None
     }
 
     /// What the model needs of its data, unless the user says otherwise.
-    fn needs(&self) -> PrepareOptions {
-        PrepareOptions::default()
+    fn needs(&self) -> Needs {
+        Needs::default()
     }
 
     /// The k that the user asked for. `None` where the matrix's shape fixes it.

@@ -3,11 +3,20 @@
 use std::path::PathBuf;
 
 use crate::matrix::{Matrix, Storage};
-use crate::messages::{Error, wording};
+use crate::messages::{Error, Message, Result, Setting, Warning, WarningKind, message, wording};
 
-/// What a reader returns. NaN marks a missing cell until the data is prepared.
+/// A matrix with its names, and with what reading and preparing it had to say.
+///
+/// A [`Reader`](crate::Reader) returns one, and any [`Matrix`] converts to one.
+///
+/// ```
+/// let matrix = orthant::Matrix::dense(1, 2, vec![31.0, 1.8])?;
+/// let data = orthant::Dataset::from(matrix).with_column_names(["age", "height"])?;
+/// assert_eq!(data.column_names().unwrap()[1], "height");
+/// # Ok::<(), orthant::Error>(())
+/// ```
 #[derive(Clone, Debug)]
-pub(crate) struct Dataset {
+pub struct Dataset {
     pub(crate) matrix: Matrix,
     pub(crate) row_names: Option<Vec<String>>,
     pub(crate) column_names: Option<Vec<String>>,
@@ -17,8 +26,8 @@ pub(crate) struct Dataset {
     pub(crate) source: String,
     pub(crate) format: &'static str,
     /// How the file was read.
-    pub(crate) notes: Vec<String>,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) notes: Vec<Message>,
+    pub(crate) warnings: Vec<Warning>,
     /// Every file or folder that was read.
     pub(crate) files: Vec<PathBuf>,
     pub(crate) origin: Origin,
@@ -37,8 +46,8 @@ pub(crate) struct Origin {
 }
 
 /// The geometry of a cube whose pixels are the rows of a matrix.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Image {
+#[derive(Clone, Debug)]
+pub struct Image {
     pub(crate) lines: usize,
     pub(crate) samples: usize,
     /// The pixels run down the image's columns, as in MATLAB.
@@ -54,18 +63,36 @@ pub(crate) struct Image {
 }
 
 impl Image {
+    /// Its height in pixels.
+    pub fn lines(&self) -> usize {
+        self.lines
+    }
+
+    /// Its width in pixels.
+    pub fn samples(&self) -> usize {
+        self.samples
+    }
+
+    /// The wavelength of each column, if the file gives them.
+    pub fn wavelengths(&self) -> Option<&[f64]> {
+        self.wavelengths.as_deref()
+    }
+
     pub(crate) fn new(lines: usize, samples: usize, bands: usize) -> Self {
         Self {
             lines,
             samples,
             bands: (0..bands).collect(),
             file_bands: bands,
-            ..Self::default()
+            column_major: false,
+            wavelengths: None,
+            wavelength_units: None,
+            map_fields: Vec::new(),
         }
     }
 
-    /// The matrix row of a pixel.
-    pub(crate) fn pixel(&self, line: usize, sample: usize) -> usize {
+    /// The row, as read, of the pixel at a line and a sample, both counted from 0.
+    pub fn pixel(&self, line: usize, sample: usize) -> usize {
         if self.column_major {
             sample * self.lines + line
         } else {
@@ -78,7 +105,104 @@ pub(crate) fn pick<T: Clone>(items: &[T], chosen: &[usize]) -> Vec<T> {
     chosen.iter().map(|&index| items[index].clone()).collect()
 }
 
+impl From<Matrix> for Dataset {
+    fn from(matrix: Matrix) -> Self {
+        Self::new(matrix, "matrix")
+    }
+}
+
+fn one_name_each(
+    names: impl IntoIterator<Item = impl Into<String>>,
+    count: usize,
+    noun: &str,
+) -> Result<Vec<String>> {
+    let names: Vec<String> = names.into_iter().map(Into::into).collect();
+    if names.len() != count {
+        let (names, items) = (
+            wording::count(names.len(), "name"),
+            wording::count(count, noun),
+        );
+        return Err(Error::input(format!(
+            "{names} cannot name {items}; give one for each"
+        )));
+    }
+    Ok(names)
+}
+
 impl Dataset {
+    /// Names the rows, one name each.
+    pub fn with_row_names(
+        mut self,
+        names: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Result<Self> {
+        self.row_names = Some(one_name_each(names, self.matrix.rows, "row")?);
+        Ok(self)
+    }
+
+    /// Names the columns, one name each.
+    pub fn with_column_names(
+        mut self,
+        names: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Result<Self> {
+        self.column_names = Some(one_name_each(names, self.matrix.columns, "column")?);
+        Ok(self)
+    }
+
+    /// The cells, one item a row. NaN marks a missing cell until the data is prepared.
+    pub fn matrix(&self) -> &Matrix {
+        &self.matrix
+    }
+
+    /// The cells alone.
+    pub fn into_matrix(self) -> Matrix {
+        self.matrix
+    }
+
+    /// The name of each row.
+    pub fn row_names(&self) -> Option<&[String]> {
+        self.row_names.as_deref()
+    }
+
+    /// The name of each column. For text, these are the words.
+    pub fn column_names(&self) -> Option<&[String]> {
+        self.column_names.as_deref()
+    }
+
+    /// The image whose pixels were read as the rows.
+    pub fn image(&self) -> Option<&Image> {
+        self.image.as_ref()
+    }
+
+    /// Whether the rows are documents that were read as raw text.
+    pub fn is_text(&self) -> bool {
+        self.is_text
+    }
+
+    /// Where it came from, as messages name it. Empty for a matrix from memory.
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
+    /// The file's format in words for people, such as `CSV` or `edge list`.
+    pub fn format(&self) -> &str {
+        self.format
+    }
+
+    /// Every file or folder that was read for it.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    /// How the file was read: its header, its delimiter, what was left out.
+    pub fn notes(&self) -> &[Message] {
+        &self.notes
+    }
+
+    /// What may have been misread, and then what preparation changed.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
     pub(crate) fn new(matrix: Matrix, format: &'static str) -> Self {
         Self {
             matrix,
@@ -96,14 +220,52 @@ impl Dataset {
         }
     }
 
-    /// An empty data set with a row for each column, for labels that belong to variables.
-    pub(crate) fn variables(&self) -> Self {
+    /// A data set without cells that has a row for each of these columns. Classes or a start for
+    /// [`Pca`](crate::Pca), which labels columns, are read against it.
+    pub fn variables(&self) -> Self {
         let matrix = Matrix::from_storage(self.matrix.columns, 0, Storage::Dense(Vec::new()));
         Self {
             row_names: self.column_names.clone(),
             source: self.source.clone(),
             ..Self::new(matrix, self.format)
         }
+    }
+
+    pub(super) fn note(&mut self, note: impl Into<Message>) {
+        self.notes.push(note.into());
+    }
+
+    /// Warns of something in the reading.
+    pub(super) fn warn(&mut self, warning: impl Into<Message>) {
+        self.warnings.push(WarningKind::Reading.says(warning));
+    }
+
+    pub(super) fn warn_of_all(&mut self, warnings: impl IntoIterator<Item = impl Into<Message>>) {
+        warnings.into_iter().for_each(|warning| self.warn(warning));
+    }
+
+    /// Refuses the first cell that is missing or infinite.
+    pub(crate) fn require_complete(&self) -> Result<()> {
+        let found = (!self.is_plain).then(|| self.matrix.find(|value| !value.is_finite()));
+        let Some((row, column, value)) = found.flatten() else {
+            return Ok(());
+        };
+        let state = if value.is_nan() {
+            "missing (empty or NaN)"
+        } else {
+            "infinite"
+        };
+        let mut problem = message!(
+            "the cell is {state}; choose ",
+            Setting::MISSING,
+            " zero, mean or drop"
+        );
+        let is_corner = (row, column) == (0, 0) && self.column_names.is_none();
+        if is_corner && self.origin.columns.is_some() {
+            let header = Setting::HEADER.to("yes");
+            problem = message!(problem, ", or give ", header, " if this row is a header");
+        }
+        Err(self.cell_error(row, column, problem))
     }
 
     /// A cell's place in its file, counted from 1.
@@ -146,7 +308,7 @@ impl Dataset {
     }
 
     /// An error about the whole data set.
-    pub(crate) fn error(&self, message: impl Into<crate::messages::Message>) -> Error {
+    pub(crate) fn error(&self, message: impl Into<Message>) -> Error {
         match self.source.as_str() {
             "" => Error::input(message),
             source => Error::input(message).at(source),
@@ -154,12 +316,12 @@ impl Dataset {
     }
 
     /// An error about one cell.
-    pub(crate) fn cell_error(&self, row: usize, column: usize, problem: &str) -> Error {
-        self.error(format!("{}: {problem}", self.place(row, column)))
+    pub(crate) fn cell_error(&self, row: usize, column: usize, problem: Message) -> Error {
+        self.error(message!(self.place(row, column), ": ", problem))
     }
 
     /// Keeps the given columns, in the given order, with all that describes them.
-    pub(crate) fn keep_columns(&mut self, kept: &[usize]) -> crate::Result<()> {
+    pub(crate) fn keep_columns(&mut self, kept: &[usize]) -> Result<()> {
         if kept.iter().copied().eq(0..self.matrix.columns) {
             return Ok(());
         }

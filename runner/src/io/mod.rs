@@ -5,16 +5,22 @@ mod formats;
 mod names;
 mod options;
 mod read;
+mod reader;
+mod sample;
 mod selection;
+mod shortcuts;
+mod source;
 
-pub(crate) use dataset::{Dataset, Image};
-pub(crate) use formats::envi::{EnviFiles, envi_abundances, envi_labels};
+pub use dataset::{Dataset, Image};
+pub(crate) use formats::envi::{envi_abundances, envi_labels};
 pub(crate) use formats::{Npz, NpzWriter, write_npy};
-pub(crate) use options::{Frequency, ReadOptions, RowNames, Source};
+pub use options::{Frequency, GraphFormat};
+use options::{ReadOptions, RowNames};
+pub(crate) use read::StartValues;
 #[cfg(fuzzing)]
 pub use read::fuzzing;
-pub(crate) use read::{
-    GraphFormat, GraphOptions, Labels, StartFile, is_edge_list, read_assignment, read_cube,
-    read_dataset, read_graph, read_label_pair, read_labels, read_like, read_spectra, read_start,
-};
-pub use read::{read, read_classes, read_classes_by_name, read_edges};
+pub use read::{Classes, StartFile};
+pub use reader::Reader;
+pub use sample::sample_baskets;
+pub use shortcuts::{read, read_classes, read_classes_by_name, read_edges};
+pub use source::Source;

@@ -1,55 +1,19 @@
-//! What to read, and the user's say in how.
+//! The user's say in how a file is read.
 
-use std::ffi::OsStr;
-use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::str::FromStr;
 
+use super::source::Source;
 use crate::matrix::memory::Budget;
-use crate::messages::wording;
 
-/// A file, `-` for standard input, or `FILE:NAME` for a variable or column of one.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Source {
-    pub(crate) path: PathBuf,
-    pub(crate) name: Option<String>,
-}
-
-impl Source {
-    /// A path that exists is taken whole, even if it has a colon.
-    pub(crate) fn parse(argument: impl AsRef<OsStr>) -> Self {
-        let whole = Path::new(argument.as_ref());
-        let text = whole.to_str().filter(|_| !whole.exists()).unwrap_or("");
-        let mut splits = text.rmatch_indices(':').map(|(at, _)| at);
-        match splits.find(|&at| &text[..at] == "-" || Path::new(&text[..at]).exists()) {
-            Some(at) => Self {
-                path: text[..at].into(),
-                name: Some(text[at + 1..].to_owned()),
-            },
-            None => Self {
-                path: whole.into(),
-                name: None,
-            },
-        }
-    }
-
-    fn is_same_file(&self, other: &Self) -> bool {
-        let real = |source: &Self| source.path.canonicalize().ok();
-        self.path == other.path || real(self).is_some_and(|path| Some(path) == real(other))
-    }
-}
-
-impl fmt::Display for Source {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &*self.path.to_string_lossy() {
-            "-" => formatter.write_str("standard input")?,
-            path => formatter.write_str(&wording::plain(path))?,
-        }
-        match &self.name {
-            Some(name) => write!(formatter, ":{}", wording::plain(name)),
-            None => Ok(()),
-        }
-    }
+/// What a graph's file holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GraphFormat {
+    /// Two nodes a line, and perhaps a weight.
+    Edges,
+    /// An adjacency matrix.
+    Matrix,
 }
 
 /// Which column of a table names its rows.
@@ -61,10 +25,13 @@ pub(crate) enum RowNames {
     Column(String),
 }
 
-/// In how many documents a word occurs.
+/// In how many documents a word occurs. It parses from `5`, `0.5` or `50%`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Frequency {
+#[non_exhaustive]
+pub enum Frequency {
+    /// A number of documents.
     Documents(usize),
+    /// A share of all documents, from 0 to 1.
     Fraction(f64),
 }
 
@@ -114,6 +81,8 @@ pub(crate) struct ReadOptions {
     pub(crate) stop_words: Option<PathBuf>,
     pub(crate) min_df: Option<Frequency>,
     pub(crate) max_df: Option<Frequency>,
+    pub(crate) format: Option<GraphFormat>,
+    pub(crate) sum_repeats: bool,
     pub(crate) max_memory: Option<u64>,
 }
 
@@ -124,14 +93,17 @@ impl ReadOptions {
 
     /// The names within a file that are not data.
     pub(crate) fn reserved(&self, source: &Source) -> Vec<String> {
-        let same_file = self.not_data.iter().filter(|it| it.is_same_file(source));
+        let same_file = self
+            .not_data
+            .iter()
+            .filter(|it| it.is_same_file(&source.path));
         same_file.filter_map(|it| it.name.clone()).collect()
     }
 
     /// The options for a file that goes with the data. What the user said of a table's layout
     /// holds only if this is that same table.
     pub(crate) fn for_companion(&self, source: &Source, data_files: &[PathBuf]) -> Self {
-        let is_data = |path: &PathBuf| source.is_same_file(&Source::parse(path));
+        let is_data = |path: &PathBuf| source.is_same_file(path);
         let mut options = Self {
             max_memory: self.max_memory,
             ..Self::default()

@@ -1,7 +1,7 @@
 //! Finds the columns that the user names.
 
 use super::ReadOptions;
-use crate::messages::{Error, Result, wording};
+use crate::messages::{Error, Result, Setting, message, wording};
 
 /// The columns of a file.
 #[derive(Clone, Copy)]
@@ -27,10 +27,11 @@ impl Columns<'_> {
         match (&found[..], number) {
             (&[only], _) => Ok(only),
             ([], Some(number)) if (1..=self.count).contains(&number) => Ok(number - 1),
-            ([], _) if names.is_empty() => Err(Error::input(format!(
-                "there is no column {wanted}; the columns have no names, so give a number from 1 \
-                 to {}, or --header yes",
-                self.count
+            ([], _) if names.is_empty() => Err(Error::input(message!(
+                "there is no column {wanted}; the columns have no names, so give a number from 1 to ",
+                self.count.to_string(),
+                ", or ",
+                Setting::HEADER.to("yes")
             ))),
             ([], _) => Err(Error::input(format!(
                 "there is no column {wanted}; give a number from 1 to {}, or one of {}",
@@ -57,15 +58,17 @@ impl Columns<'_> {
         })
     }
 
-    /// For each column, whether `--columns` and `--ignore` keep it.
+    /// For each column, whether `columns` and `ignore` keep it.
     pub(crate) fn chosen(self, options: &ReadOptions) -> Result<Vec<bool>> {
         let mut chosen = vec![options.columns.is_empty(); self.count];
-        for (list, keep, flag) in [
-            (&options.columns, true, "--columns"),
-            (&options.ignore, false, "--ignore"),
+        for (list, keep, setting) in [
+            (&options.columns, true, Setting::COLUMNS),
+            (&options.ignore, false, Setting::IGNORE),
         ] {
             for wanted in list {
-                let range = self.find_range(wanted).map_err(|error| error.at(flag))?;
+                let range = self
+                    .find_range(wanted)
+                    .map_err(|error| wording::blame(setting, &error))?;
                 chosen[range].fill(keep);
             }
         }

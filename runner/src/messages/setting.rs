@@ -55,8 +55,26 @@ macro_rules! settings {
 }
 
 settings! {
+    COLUMNS = "columns",
+    DECIMAL = "decimal",
+    DELIMITER = "delimiter",
+    FORMAT = "format",
+    HEADER = "header",
+    IGNORE = "ignore",
+    LOG1P = "log1p",
+    MAX_DF = "max_df",
     MAX_MEMORY = "max_memory",
+    MIN_DF = "min_df",
     MISSING = "missing",
     NEGATIVE = "negative",
+    NOTES = "notes",
+    NOT_DATA = "not_data",
+    READ_CLASSES = "read_classes",
+    ROW_NAMES = "row_names",
+    SCALE = "scale",
+    STOP_WORDS = "stop_words",
+    SUM_REPEATS = "sum_repeats",
     SYMMETRIZE = "symmetrize",
+    TEXT = "text",
+    WEIGHTING = "weighting",
 }

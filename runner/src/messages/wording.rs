@@ -1,5 +1,9 @@
 //! Pieces of messages. Text from a file is shortened and escaped before it reaches a terminal.
 
+use super::error::{Error, ErrorKind};
+use super::message::message;
+use super::setting::Setting;
+
 const LONGEST_QUOTE: usize = 60;
 const LONGEST_LIST: usize = 12;
 
@@ -54,5 +58,15 @@ pub(crate) fn column(index: usize, names: Option<&[String]>) -> String {
     match names.and_then(|names| names.get(index)) {
         Some(name) if !name.is_empty() => format!("column {} ({})", index + 1, quoted(name)),
         _ => format!("column {}", index + 1),
+    }
+}
+
+/// Puts the setting whose value caused an error before its message.
+pub(crate) fn blame(setting: Setting, error: &Error) -> Error {
+    let message = message!(setting, ": ", error.message().clone());
+    match error.kind() {
+        ErrorKind::Input => Error::input(message),
+        ErrorKind::Limit => Error::limit(message),
+        ErrorKind::System => Error::system(message),
     }
 }

@@ -1,9 +1,9 @@
 //! Statistics of columns, and the scaling that follows from them.
 
-use super::Scale;
+use super::options::Scale;
 use crate::io::Dataset;
 use crate::matrix::Matrix;
-use crate::messages::wording;
+use crate::messages::{Message, Setting, message, wording};
 
 /// The least and greatest cell of each column.
 pub(super) fn ranges(matrix: &Matrix) -> Vec<(f64, f64)> {
@@ -101,7 +101,7 @@ pub(super) fn fit_shift(matrix: &Matrix, uniform: bool) -> Vec<f64> {
 
 /// A warning if one column is ten times the size of all the others together. Models of any sign
 /// see a column's spread, the others its length. A sample of the rows is enough to tell.
-pub(super) fn swamping(dataset: &Dataset, centred: bool) -> Option<String> {
+pub(super) fn swamping(dataset: &Dataset, centred: bool) -> Option<Message> {
     let matrix = &dataset.matrix;
     // Among very many columns, such as words, no single one is a different kind of quantity.
     if !(2..=4096).contains(&matrix.columns) || matrix.rows < 3 {
@@ -129,9 +129,11 @@ pub(super) fn swamping(dataset: &Dataset, centred: bool) -> Option<String> {
     };
     let remedy = if centred { "standard" } else { "max" };
     (ratio.is_finite() && ratio > 10.0).then(|| {
-        format!(
+        message!(
             "the scale of {column} is {ratio:.0} times that of the others together, so it will \
-             decide the answer; --scale {remedy} evens the columns out"
+             decide the answer; ",
+            Setting::SCALE.to(remedy),
+            " evens the columns out"
         )
     })
 }

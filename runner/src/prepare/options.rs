@@ -1,21 +1,22 @@
-//! The choices of preparation, and their words on the command line and in saved models.
+//! The choices of preparation, and their words in messages and saved models.
 
 use std::fmt;
 use std::str::FromStr;
 
-/// An enum whose first variant is the default, with a word for each.
+/// An enum with a word for each variant.
 macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident { $first:ident = $word:literal, $($rest:ident = $words:literal),+ }) => {
+    ($(#[$doc:meta])* $name:ident { $($(#[$about:meta])* $variant:ident = $word:literal,)+ }) => {
         $(#[$doc])*
+        ///
+        /// It displays as, and parses from, its name in lower case.
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-        pub(crate) enum $name {
-            #[default]
-            $first,
-            $($rest),+
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$about])* $variant,)+
         }
 
         impl $name {
-            pub(crate) const NAMES: &[&str] = &[$word, $($words),+];
+            const NAMES: &[&str] = &[$($word),+];
 
             pub(crate) fn name(self) -> &'static str {
                 Self::NAMES[self as usize]
@@ -33,8 +34,7 @@ macro_rules! choice {
 
             fn from_str(word: &str) -> Result<Self, String> {
                 match word {
-                    $word => Ok(Self::$first),
-                    $($words => Ok(Self::$rest),)+
+                    $($word => Ok(Self::$variant),)+
                     _ => Err(format!("expected one of {}", Self::NAMES.join(", "))),
                 }
             }
@@ -44,33 +44,65 @@ macro_rules! choice {
 
 choice! {
     /// What to do with a missing or infinite cell.
-    Missing { Error = "error", Zero = "zero", Mean = "mean", Drop = "drop" }
+    Missing {
+        /// Refuse the data.
+        #[default]
+        Error = "error",
+        /// Set it to 0.
+        Zero = "zero",
+        /// Set it to the mean of its column.
+        Mean = "mean",
+        /// Drop its row.
+        Drop = "drop",
+    }
 }
 choice! {
-    /// What to do with a negative cell. `Allow` is for models of any sign.
-    Negative { Allow = "allow", Error = "error", Clip = "clip", Shift = "shift" }
+    /// What to do with a negative cell.
+    Negative {
+        /// Keep it, for a model that takes any sign.
+        #[default]
+        Allow = "allow",
+        /// Refuse the data.
+        Error = "error",
+        /// Set it to 0.
+        Clip = "clip",
+        /// Raise its column until the least cell is 0.
+        Shift = "shift",
+    }
 }
 choice! {
     /// How to bring the columns to one scale.
-    Scale { None = "none", Max = "max", Range = "range", Standard = "standard" }
+    Scale {
+        /// Leave them as they are.
+        #[default]
+        None = "none",
+        /// Divide each by its largest absolute value, which keeps zeros and signs.
+        Max = "max",
+        /// Map each onto 0 to 1.
+        Range = "range",
+        /// Give each mean 0 and standard deviation 1.
+        Standard = "standard",
+    }
 }
 choice! {
     /// How to weight the cells of each row.
-    Weighting { None = "none", Tfidf = "tfidf", Unit = "unit" }
+    Weighting {
+        /// Leave them as they are.
+        #[default]
+        None = "none",
+        /// Weight counts as [`Matrix::tfidf`](crate::Matrix::tfidf) does.
+        Tfidf = "tfidf",
+        /// Scale each row to length 1.
+        Unit = "unit",
+    }
 }
 
-/// What the user asked for, and what the model needs.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct PrepareOptions {
-    pub(crate) missing: Missing,
+/// What a model needs of its data.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Needs {
+    /// What to do with a negative cell, unless the user says otherwise.
     pub(crate) negative: Negative,
-    pub(crate) log1p: bool,
-    pub(crate) scale: Scale,
-    pub(crate) weighting: Weighting,
-    /// The model needs a symmetric matrix.
     pub(crate) symmetric: bool,
-    pub(crate) symmetrize: bool,
     /// The columns are features of items, so their scales should be alike.
     pub(crate) features: bool,
-    pub(crate) max_memory: Option<u64>,
 }

@@ -1,45 +1,33 @@
 //! The steps of preparation. Fitting and reuse run the same code, so they cannot drift apart.
 
-use super::{
-    KeptRows, Missing, Negative, Preparation, PrepareOptions, Scale, Weighting, columns, symmetry,
-    weighting,
-};
+use super::options::{Missing, Needs, Negative, Scale, Weighting};
+use super::preparation::Preparation;
+use super::{columns, weighting};
 use crate::io::Dataset;
 use crate::matrix::memory::Budget;
 use crate::matrix::{Matrix, Storage};
-use crate::messages::{Error, Result, wording};
+use crate::messages::{Message, Result, Setting, WarningKind, message, wording};
+
+const CLIP: Setting = Setting::NEGATIVE.to("clip");
+const SHIFT: Setting = Setting::NEGATIVE.to("shift");
 
 pub(super) struct Steps<'a> {
-    dataset: &'a mut Dataset,
-    plan: &'a mut Preparation,
+    pub(super) dataset: &'a mut Dataset,
+    pub(super) plan: &'a mut Preparation,
     /// Present while the plan is being fitted.
-    fitting: Option<&'a PrepareOptions>,
-    budget: Budget,
-    kept: KeptRows,
+    pub(super) fitting: Option<Needs>,
+    pub(super) budget: Budget,
+    /// The input row of each row, once some have been dropped.
+    pub(super) kept: Option<Vec<usize>>,
 }
 
-impl<'a> Steps<'a> {
-    pub(super) fn new(
-        dataset: &'a mut Dataset,
-        plan: &'a mut Preparation,
-        fitting: Option<&'a PrepareOptions>,
-        budget: Budget,
-    ) -> Self {
-        let kept = KeptRows {
-            input_rows: dataset.matrix.rows,
-            indices: None,
-        };
-        Self {
-            dataset,
-            plan,
-            fitting,
-            budget,
-            kept,
-        }
-    }
-
-    pub(super) fn run(mut self) -> Result<KeptRows> {
+impl Steps<'_> {
+    /// Returns the rows that were kept, if not all.
+    pub(super) fn run(mut self) -> Result<Option<Vec<usize>>> {
         let clean = std::mem::take(&mut self.dataset.is_plain) || self.dataset.matrix.is_plain();
+        if clean && self.plan.is_identity() && self.plan.missing != Missing::Mean {
+            return Ok(None);
+        }
         if self.fitting.is_some() && self.plan.missing == Missing::Mean {
             self.plan.fill = columns::means(&self.dataset.matrix);
         }
@@ -63,27 +51,25 @@ impl<'a> Steps<'a> {
                 "is what preparation made of this cell; use smaller units",
             )?;
         }
-        if let Some(options) = self
-            .fitting
-            .filter(|asked| asked.symmetric || asked.symmetrize)
-        {
-            symmetry::make_symmetric(self.dataset, options.symmetrize)?;
-        }
         Ok(self.kept)
     }
 
     /// The first cell that passes a test, by its row in the input.
     fn find(&self, test: impl Fn(f64) -> bool) -> Option<(usize, usize, f64)> {
         let (row, column, value) = self.dataset.matrix.find(test)?;
-        let row = self.kept.indices().map_or(row, |indices| indices[row]);
+        let row = self.kept.as_ref().map_or(row, |indices| indices[row]);
         Some((row, column, value))
     }
 
-    fn refuse(&self, test: impl Fn(f64) -> bool, problem: &str) -> Result<()> {
+    fn refuse(&self, test: impl Fn(f64) -> bool, problem: impl Into<Message>) -> Result<()> {
         self.find(test).map_or(Ok(()), |(row, column, value)| {
-            let problem = format!("{value} {problem}");
-            Err(self.dataset.cell_error(row, column, &problem))
+            let problem = message!("{value} ", problem.into());
+            Err(self.dataset.cell_error(row, column, problem))
         })
+    }
+
+    fn warn(&mut self, change: String) {
+        self.dataset.warnings.push(WarningKind::Data.says(change));
     }
 
     fn count(&self, test: impl Fn(f64) -> bool) -> usize {
@@ -92,12 +78,13 @@ impl<'a> Steps<'a> {
     }
 
     fn settle_missing(&mut self) -> Result<()> {
-        let Some((row, column, value)) = self.find(|value| !value.is_finite()) else {
+        let missing = self.count(|value| !value.is_finite());
+        if missing == 0 {
             return Ok(());
-        };
-        let cells = wording::count(self.count(|value| !value.is_finite()), "missing cell");
+        }
+        let cells = wording::count(missing, "missing cell");
         let warning = match self.plan.missing {
-            Missing::Error => return Err(missing_cell(self.dataset, row, column, value)),
+            Missing::Error => return self.dataset.require_complete(),
             Missing::Drop => self.drop_incomplete_rows()?,
             Missing::Zero => {
                 self.fill(&[])?;
@@ -108,14 +95,18 @@ impl<'a> Steps<'a> {
                 format!("{cells} set to the mean of the column")
             }
         };
-        self.dataset.warnings.push(warning);
+        self.warn(warning);
         Ok(())
     }
 
     fn fill(&mut self, means: &[f64]) -> Result<()> {
         if let Some(column) = means.iter().position(|mean| !mean.is_finite()) {
-            let problem = "the whole column is missing, so it has no mean; leave it out with \
-                           --ignore, or use --missing zero";
+            let problem = message!(
+                "the whole column is missing, so it has no mean; leave it out with ",
+                Setting::IGNORE,
+                ", or use ",
+                Setting::MISSING.to("zero")
+            );
             return Err(self.dataset.cell_error(0, column, problem));
         }
         self.dataset.matrix.update(|column, value| {
@@ -132,20 +123,24 @@ impl<'a> Steps<'a> {
         let matrix = &self.dataset.matrix;
         let complete = |&row: &usize| matrix.row(row).all(|cell| cell.1.is_finite());
         let kept: Vec<usize> = (0..matrix.rows).filter(complete).collect();
-        if self.fitting.is_some_and(|options| options.symmetric) {
-            return Err(self.dataset.error(
-                "dropping rows would leave the matrix not square; use --missing zero instead",
-            ));
+        if self.fitting.is_some_and(|needs| needs.symmetric) {
+            return Err(self.dataset.error(message!(
+                "dropping rows would leave the matrix not square; use ",
+                Setting::MISSING.to("zero"),
+                " instead"
+            )));
         }
         if kept.is_empty() && self.fitting.is_some() {
-            return Err(self.dataset.error(
-                "every row has a missing cell; use --missing mean, or leave columns out with \
-                 --ignore",
-            ));
+            return Err(self.dataset.error(message!(
+                "every row has a missing cell; use ",
+                Setting::MISSING.to("mean"),
+                ", or leave columns out with ",
+                Setting::IGNORE
+            )));
         }
         let dropped = wording::count(matrix.rows - kept.len(), "row");
         self.dataset.matrix.keep_rows(&kept)?;
-        self.kept.indices = Some(kept);
+        self.kept = Some(kept);
         Ok(format!("{dropped} with missing cells dropped"))
     }
 
@@ -154,8 +149,13 @@ impl<'a> Steps<'a> {
             Negative::Allow => Ok(()),
             Negative::Error => self.refuse(
                 |value| value < 0.0,
-                "is negative, and this model needs nonnegative data; --negative clip sets such \
-                 cells to 0, and --negative shift raises their columns",
+                message!(
+                    "is negative, and this model needs nonnegative data; ",
+                    CLIP,
+                    " sets such cells to 0, and ",
+                    SHIFT,
+                    " raises their columns"
+                ),
             ),
             Negative::Clip | Negative::Shift => {
                 if let Some(shift) = self.fit_shift() {
@@ -169,9 +169,9 @@ impl<'a> Steps<'a> {
     }
 
     fn fit_shift(&self) -> Option<Vec<f64>> {
-        let options = self.fitting?;
-        let needed = options.negative == Negative::Shift && self.count(|value| value < 0.0) > 0;
-        needed.then(|| columns::fit_shift(&self.dataset.matrix, options.symmetric))
+        let needs = self.fitting?;
+        let needed = self.plan.negative == Negative::Shift && self.count(|value| value < 0.0) > 0;
+        needed.then(|| columns::fit_shift(&self.dataset.matrix, needs.symmetric))
     }
 
     fn clip(&mut self) {
@@ -179,7 +179,7 @@ impl<'a> Steps<'a> {
         if negative > 0 {
             self.dataset.matrix.update(|_, value| value.max(0.0));
             let cells = wording::count(negative, "negative cell");
-            self.dataset.warnings.push(format!("{cells} clipped to 0"));
+            self.warn(format!("{cells} clipped to 0"));
         }
     }
 
@@ -203,8 +203,14 @@ impl<'a> Steps<'a> {
     fn take_logarithms(&mut self) -> Result<()> {
         self.refuse(
             |value| value <= -1.0,
-            "is too low for --log1p, which needs values above -1; add --negative clip or \
-             --negative shift",
+            message!(
+                "is too low for ",
+                Setting::LOG1P,
+                ", which needs values above -1; add ",
+                CLIP,
+                " or ",
+                SHIFT
+            ),
         )?;
         self.dataset.matrix.update(|_, value| value.ln_1p());
         Ok(())
@@ -214,10 +220,15 @@ impl<'a> Steps<'a> {
         let (scale, negative) = (self.plan.scale, self.plan.negative);
         if self.fitting.is_some() {
             if (scale, negative) == (Scale::Standard, Negative::Error) {
-                return Err(self.dataset.error(
-                    "--scale standard makes cells negative, and this model needs nonnegative \
-                     data; use --scale max or --scale range, or add --negative shift",
-                ));
+                return Err(self.dataset.error(message!(
+                    Setting::SCALE.to("standard"),
+                    " makes cells negative, and this model needs nonnegative data; use ",
+                    Setting::SCALE.to("max"),
+                    " or ",
+                    Setting::SCALE.to("range"),
+                    ", or add ",
+                    SHIFT
+                )));
             }
             (self.plan.center, self.plan.divisor) = columns::fit_scale(&self.dataset.matrix, scale);
         }
@@ -239,7 +250,12 @@ impl<'a> Steps<'a> {
             if self.plan.negative == Negative::Allow {
                 self.refuse(
                     |value| value < 0.0,
-                    "is negative, and --weighting tfidf needs counts; add --negative clip",
+                    message!(
+                        "is negative, and ",
+                        Setting::WEIGHTING.to("tfidf"),
+                        " needs counts; add ",
+                        CLIP
+                    ),
                 )?;
             }
             if self.fitting.is_some() {
@@ -252,19 +268,4 @@ impl<'a> Steps<'a> {
         }
         Ok(())
     }
-}
-
-fn missing_cell(dataset: &Dataset, row: usize, column: usize, value: f64) -> Error {
-    let state = if value.is_nan() {
-        "missing (empty or NaN)"
-    } else {
-        "infinite"
-    };
-    let is_corner = (row, column) == (0, 0) && dataset.column_names.is_none();
-    let header = match is_corner && dataset.origin.columns.is_some() {
-        true => ", or give --header yes if this row is a header",
-        false => "",
-    };
-    let problem = format!("the cell is {state}; choose --missing zero, mean or drop{header}");
-    dataset.cell_error(row, column, &problem)
 }

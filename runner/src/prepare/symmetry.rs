@@ -3,7 +3,7 @@
 use crate::io::Dataset;
 use crate::matrix::entries::Entries;
 use crate::matrix::{Matrix, Storage};
-use crate::messages::Result;
+use crate::messages::{Result, Setting, message};
 
 /// Mirrored cells may differ by this fraction of the largest cell, as rounding leaves them.
 const ROUNDING: f64 = 1e-9;
@@ -49,11 +49,16 @@ impl Matrix {
 /// Leaves the matrix exactly symmetric. More than rounding is mended only if `allowed`.
 pub(super) fn make_symmetric(dataset: &mut Dataset, allowed: bool) -> Result<()> {
     let matrix = &dataset.matrix;
-    if matrix.rows != matrix.columns {
-        return Err(dataset.error(format!(
-            "the matrix is {} × {}, but a symmetric one is square; `orthant info` shows how the \
-             file was read, and --header and --row-names change that",
-            matrix.rows, matrix.columns
+    let (rows, columns) = (matrix.rows, matrix.columns);
+    if rows != columns {
+        return Err(dataset.error(message!(
+            "the matrix is {rows} × {columns}, but a symmetric one is square; ",
+            Setting::NOTES,
+            " shows how the file was read, and ",
+            Setting::HEADER,
+            " and ",
+            Setting::ROW_NAMES,
+            " change that"
         )));
     }
     if matrix.differing_mirror(0.0).is_none() {
@@ -61,13 +66,13 @@ pub(super) fn make_symmetric(dataset: &mut Dataset, allowed: bool) -> Result<()>
     }
     if !allowed && let Some((row, column)) = matrix.asymmetry() {
         let cell = |row, column| matrix.get(row, column).unwrap_or(0.0);
-        let problem = format!(
-            "the matrix is not symmetric: this cell is {} and its mirror is {}; --symmetrize \
-             takes their mean",
-            cell(row, column),
-            cell(column, row)
+        let (cell, mirror) = (cell(row, column), cell(column, row));
+        let problem = message!(
+            "the matrix is not symmetric: this cell is {cell} and its mirror is {mirror}; ",
+            Setting::SYMMETRIZE,
+            " takes their mean"
         );
-        return Err(dataset.cell_error(row, column, &problem));
+        return Err(dataset.cell_error(row, column, problem));
     }
     dataset.matrix.symmetrize()
 }

@@ -5,6 +5,7 @@ pub(crate) mod escape;
 pub(crate) mod export;
 pub(crate) mod highlights;
 pub(crate) mod json;
+pub(crate) mod maps;
 mod outcome;
 pub(crate) mod page;
 mod palette;

@@ -54,7 +54,7 @@ impl SavedModel {
     /// The model file that a path means: itself, or the one in a result folder.
     pub fn locate(source: &Source) -> Source {
         if source.path.is_dir() {
-            return Source::parse(source.path.join("model.npz"));
+            return Source::from(source.path.join("model.npz"));
         }
         source.clone()
     }

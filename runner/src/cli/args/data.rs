@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::values;
-use super::values::choice;
-use crate::io::{Frequency, GraphFormat, GraphOptions, ReadOptions, RowNames};
-use crate::prepare::{Missing, Negative, PrepareOptions, Scale, Weighting};
+use super::values::{choice, given};
+use crate::io::{Frequency, GraphFormat, Reader};
+use crate::prepare::{Missing, Negative, Prepare, Scale, Weighting};
 
 pub(crate) const MISSING: [(&str, Missing); 4] = [
     ("error", Missing::Error),
@@ -35,10 +35,10 @@ pub(crate) struct Reading {
     row_names: Option<String>,
     /// What separates cells: a character, tab or space [default: detected]
     #[arg(long, value_name = "MARK", value_parser = values::delimiter)]
-    delimiter: Option<u8>,
+    delimiter: Option<char>,
     /// The decimal mark: point or comma [default: detected]
     #[arg(long, value_name = "MARK", value_parser = values::decimal)]
-    decimal: Option<u8>,
+    decimal: Option<char>,
     /// Use only these columns: names, numbers from 1 or ranges, such as age,3-7
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     columns: Vec<String>,
@@ -50,7 +50,7 @@ pub(crate) struct Reading {
     text: bool,
     /// Text: leave out the words in this file
     #[arg(long, value_name = "FILE")]
-    stop_words: Option<PathBuf>,
+    pub stop_words: Option<PathBuf>,
     /// Text: keep words that are in at least this many documents, or this share (5%)
     #[arg(long, value_name = "N")]
     min_df: Option<Frequency>,
@@ -63,26 +63,22 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
-    pub fn options(&self) -> ReadOptions {
-        ReadOptions {
-            header: self.header,
-            row_names: match self.row_names.as_deref() {
-                None => RowNames::Detect,
-                Some("none") => RowNames::None,
-                Some(column) => RowNames::Column(column.to_owned()),
-            },
-            delimiter: self.delimiter,
-            decimal: self.decimal,
-            columns: self.columns.clone(),
-            ignore: self.ignore.clone(),
-            transpose: self.transpose,
-            text: self.text,
-            stop_words: self.stop_words.clone(),
-            min_df: self.min_df,
-            max_df: self.max_df,
-            max_memory: self.max_memory,
-            ..ReadOptions::default()
+    pub fn reader(&self) -> Reader {
+        let mut reader = Reader::new()
+            .columns(&self.columns)
+            .ignore(&self.ignore)
+            .transpose(self.transpose)
+            .text(self.text);
+        if let Some(column) = self.row_names.as_deref() {
+            reader = reader.row_names((column != "none").then_some(column));
         }
+        reader = given(reader, self.header, Reader::header);
+        reader = given(reader, self.delimiter, Reader::delimiter);
+        reader = given(reader, self.decimal, Reader::decimal);
+        reader = given(reader, self.stop_words.as_ref(), Reader::stop_words);
+        reader = given(reader, self.min_df, Reader::min_df);
+        reader = given(reader, self.max_df, Reader::max_df);
+        given(reader, self.max_memory, Reader::max_memory)
     }
 }
 
@@ -110,26 +106,19 @@ pub(crate) struct Preparing {
     #[arg(long, value_name = "HOW", value_parser = choice(&[
         ("none", Weighting::None), ("tfidf", Weighting::Tfidf), ("unit", Weighting::Unit),
     ]))]
-    weighting: Option<Weighting>,
+    pub weighting: Option<Weighting>,
 }
 
 impl Preparing {
-    /// The user's choices, over what the model needs.
-    pub fn options(&self, needs: PrepareOptions, is_text: bool) -> PrepareOptions {
-        let usual = if is_text {
-            Weighting::Tfidf
-        } else {
-            Weighting::None
-        };
-        PrepareOptions {
-            missing: self.missing,
-            negative: self.negative.unwrap_or(needs.negative),
-            symmetrize: self.symmetrize,
-            log1p: self.log1p,
-            scale: self.scale,
-            weighting: self.weighting.unwrap_or(usual),
-            ..needs
-        }
+    pub fn prepare(&self, reading: &Reading) -> Prepare {
+        let mut prepare = Prepare::new()
+            .missing(self.missing)
+            .symmetrize(self.symmetrize)
+            .log1p(self.log1p)
+            .scale(self.scale);
+        prepare = given(prepare, self.negative, Prepare::negative);
+        prepare = given(prepare, self.weighting, Prepare::weighting);
+        given(prepare, reading.max_memory, Prepare::max_memory)
     }
 }
 
@@ -145,10 +134,7 @@ pub(crate) struct Edges {
 }
 
 impl Edges {
-    pub fn options(&self) -> GraphOptions {
-        GraphOptions {
-            format: self.format,
-            sum_repeats: self.sum_repeats,
-        }
+    pub fn apply(&self, reader: Reader) -> Reader {
+        given(reader, self.format, Reader::format).sum_repeats(self.sum_repeats)
     }
 }

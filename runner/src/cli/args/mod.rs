@@ -12,6 +12,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use crate::io::{Reader, Source};
+use crate::prepare::Prepare;
+
 /// Where the answer goes.
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
@@ -46,7 +49,7 @@ pub(super) struct Count {
 pub(super) struct Shared {
     /// Known classes (for unmix, known spectra) to score the answer against
     #[arg(long, value_name = "FILE", value_parser = file())]
-    pub truth: Option<crate::io::Source>,
+    pub truth: Option<Source>,
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
@@ -59,11 +62,16 @@ pub(super) struct Shared {
 
 impl Shared {
     /// How to read, leaving out any column that serves as the truth or the start.
-    pub fn read_options(&self) -> crate::io::ReadOptions {
-        let mut options = self.reading.options();
-        options
-            .not_data
-            .extend(self.truth.iter().chain(&self.solving.init).cloned());
-        options
+    pub fn reader(&self) -> Reader {
+        self.not_data()
+            .fold(self.reading.reader(), Reader::not_data)
+    }
+
+    pub fn not_data(&self) -> impl Iterator<Item = &Source> {
+        self.truth.iter().chain(&self.solving.init)
+    }
+
+    pub fn prepare(&self) -> Prepare {
+        self.preparing.prepare(&self.reading)
     }
 }

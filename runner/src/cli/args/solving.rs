@@ -5,7 +5,7 @@ use std::time::Duration;
 use clap::Args;
 
 use super::values;
-use super::values::{choice, file, nonnegative, positive};
+use super::values::{choice, file, given, nonnegative, positive};
 use crate::backend::Backend;
 use crate::io::Source;
 use crate::{Effort, Method, Options, Precision};
@@ -78,11 +78,6 @@ struct Penalty {
     /// Switch from gradient to Newton steps once ζ is below this
     #[arg(long, value_name = "X", value_parser = nonnegative)]
     newton_below: Option<f64>,
-}
-
-/// Applies a setting if the user gave it.
-fn given<T>(options: Options, value: Option<T>, set: fn(Options, T) -> Options) -> Options {
-    value.into_iter().fold(options, set)
 }
 
 impl Solving {

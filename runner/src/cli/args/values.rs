@@ -36,9 +36,14 @@ impl FromStr for ClusterCount {
     }
 }
 
+/// Calls a builder's setter, if the user gave a value for it.
+pub(super) fn given<B, T>(builder: B, value: Option<T>, setter: impl FnMut(B, T) -> B) -> B {
+    value.into_iter().fold(builder, setter)
+}
+
 /// `FILE`, `FILE:NAME` or `-`.
 pub(crate) fn file() -> impl TypedValueParser<Value = Source> {
-    OsStringValueParser::new().map(Source::parse)
+    OsStringValueParser::new().map(Source::from)
 }
 
 /// One of a list of words, each with its meaning.
@@ -91,23 +96,25 @@ pub(super) fn size(text: &str) -> Result<u64, &'static str> {
     Ok((number * 1024f64.powi(power.ok_or(FORM)? as i32)) as u64)
 }
 
-pub(super) fn delimiter(text: &str) -> Result<u8, &'static str> {
+pub(super) fn delimiter(text: &str) -> Result<char, &'static str> {
     match text {
-        "comma" => Ok(b','),
-        "semicolon" => Ok(b';'),
-        "tab" | "\\t" => Ok(b'\t'),
-        "space" | "spaces" | "whitespace" => Ok(b' '),
+        "comma" => Ok(','),
+        "semicolon" => Ok(';'),
+        "tab" | "\\t" => Ok('\t'),
+        "space" | "spaces" | "whitespace" => Ok(' '),
         _ => match *text.as_bytes() {
-            [byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n".contains(&byte) => Ok(byte),
+            [byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n".contains(&byte) => {
+                Ok(byte.into())
+            }
             _ => Err("give one punctuation mark, or comma, semicolon, tab or space"),
         },
     }
 }
 
-pub(super) fn decimal(text: &str) -> Result<u8, &'static str> {
+pub(super) fn decimal(text: &str) -> Result<char, &'static str> {
     match text {
-        "." | "point" | "dot" => Ok(b'.'),
-        "," | "comma" => Ok(b','),
+        "." | "point" | "dot" => Ok('.'),
+        "," | "comma" => Ok(','),
         _ => Err("give point or comma"),
     }
 }

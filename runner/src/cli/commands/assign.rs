@@ -6,9 +6,9 @@ use crate::cli::model::{Model, Solved};
 use crate::io::{Dataset, Source};
 use crate::matrix::Matrix;
 use crate::messages::{Error, Result};
-use crate::prepare::PrepareOptions;
+
 use crate::report::{Details, Terms};
-use crate::{Assign, Fit, Options, io as data};
+use crate::{Assign, Fit, Options};
 
 /// Place items at locations so that flow times distance is least (quadratic assignment)
 #[derive(clap::Args)]
@@ -49,37 +49,30 @@ impl Model for Arguments {
     }
 
     fn read(&mut self) -> Result<Dataset> {
-        let options = self.shared.read_options();
-        let (mut items, mut locations) = match &self.distances {
-            Some(distances) => (
-                data::read_dataset(&self.problem, &options)?,
-                data::read_dataset(distances, &options)?,
-            ),
-            None => data::read_assignment(&self.problem, &options)?,
+        let reader = self.shared.reader();
+        let (items, locations) = match &self.distances {
+            Some(distances) => (reader.read(&self.problem)?, reader.read(distances)?),
+            None => reader.read_assignment(&self.problem)?,
         };
         // The flow prepares A in the same way.
-        let needs = PrepareOptions {
-            max_memory: self.shared.reading.max_memory,
-            ..PrepareOptions::default()
-        };
-        crate::prepare::prepare(&mut locations, &self.shared.preparing.options(needs, false))?;
-        items.files.append(&mut locations.files);
-        items.warnings.append(&mut locations.warnings);
-        self.locations = Some(locations);
+        self.locations = Some(self.shared.prepare().fit(locations)?.into_data());
         Ok(items)
+    }
+
+    fn second_input(&self) -> Option<&Dataset> {
+        self.locations.as_ref()
     }
 
     fn fit(&self, flows: &Matrix, _: usize, options: Options) -> Result<Fit> {
         let locations = self.locations.as_ref();
         let locations = locations.ok_or_else(|| Error::system("the distances were not read"))?;
-        Assign::new().options(options).fit(flows, &locations.matrix)
+        Assign::new()
+            .options(options)
+            .fit(flows, locations.matrix())
     }
 
     fn details<'a>(&'a self, _: &Solved<'a, Fit>) -> Result<Details<'a>> {
-        let names = self
-            .locations
-            .as_ref()
-            .and_then(|it| it.row_names.as_deref());
+        let names = self.locations.as_ref().and_then(|it| it.row_names());
         Ok(Details {
             fields: Vec::from_iter(names.map(|names| ("locations", names.into()))),
             is_permutation: true,

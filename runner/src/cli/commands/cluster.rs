@@ -10,7 +10,7 @@ use crate::cli::output::Files;
 use crate::io::{Dataset, Source};
 use crate::matrix::Matrix;
 use crate::messages::Result;
-use crate::prepare::{Negative, PrepareOptions};
+use crate::prepare::{Needs, Negative};
 use crate::report::{Details, Names, Parts, Terms, highlights};
 use crate::{Cluster, Fit, Loss, Options};
 
@@ -56,15 +56,15 @@ impl Clustering {
         }
     }
 
-    pub fn needs(&self) -> PrepareOptions {
+    pub fn needs(&self) -> Needs {
         let negative = match self.loss {
             Loss::KMeans => Negative::Allow,
             Loss::Frobenius | Loss::Kl => Negative::Error,
         };
-        PrepareOptions {
+        Needs {
             negative,
             features: true,
-            ..PrepareOptions::default()
+            ..Needs::default()
         }
     }
 
@@ -84,12 +84,13 @@ impl Clustering {
         let Some(parts) = solved.answer.parts() else {
             return Details::default();
         };
-        let is_counts = || data.is_text || (data.matrix.is_sparse() && parts.summary().min >= 0.0);
+        let is_counts =
+            || data.is_text() || (data.matrix().is_sparse() && parts.summary().min >= 0.0);
         let features = match self.loss {
-            Loss::KMeans if !is_counts() => highlights::deviating(parts, &data.matrix),
+            Loss::KMeans if !is_counts() => highlights::deviating(parts, data.matrix()),
             _ => highlights::overrepresented(parts),
         };
-        let (matrix, columns) = (Cow::Borrowed(parts), Names(data.column_names.as_deref()));
+        let (matrix, columns) = (Cow::Borrowed(parts), Names(data.column_names()));
         Details {
             parts: Some(Parts { matrix, columns }),
             features,
@@ -112,10 +113,10 @@ impl Model for Arguments {
 
     fn terms(&self, data: &Dataset) -> Terms {
         self.clustering
-            .terms(if data.is_text { "document" } else { "row" })
+            .terms(if data.is_text() { "document" } else { "row" })
     }
 
-    fn needs(&self) -> PrepareOptions {
+    fn needs(&self) -> Needs {
         self.clustering.needs()
     }
 

@@ -7,11 +7,11 @@ use crate::api::Curve;
 use crate::cli::args::{ClusterCount, Shared};
 use crate::cli::model::{Model, Solved};
 use crate::cli::output::Files;
-use crate::cli::sample;
-use crate::io::{Dataset, Labels, Source};
+
+use crate::io::{Classes, Dataset, Source, sample_baskets};
 use crate::matrix::Matrix;
 use crate::messages::Result;
-use crate::prepare::PrepareOptions;
+use crate::prepare::Needs;
 use crate::report::{Details, Names, Terms, tables};
 use crate::{Fit, Options};
 
@@ -29,7 +29,7 @@ pub(super) struct Arguments {
     clustering: Clustering,
     #[command(flatten)]
     shared: Shared,
-    #[arg(skip = Source::parse("generated sample"))]
+    #[arg(skip = Source::from("generated sample"))]
     source: Source,
 }
 
@@ -46,16 +46,14 @@ impl Model for Arguments {
     }
 
     fn read(&mut self) -> Result<Dataset> {
-        let mut data = sample::baskets()?;
-        data.source = self.source.to_string();
-        Ok(data)
+        Ok(sample_baskets().0)
     }
 
-    fn own_classes(&self) -> Option<Labels> {
-        Some(sample::habits())
+    fn own_classes(&self) -> Option<Classes> {
+        Some(sample_baskets().1)
     }
 
-    fn needs(&self) -> PrepareOptions {
+    fn needs(&self) -> Needs {
         self.clustering.needs()
     }
 
@@ -77,14 +75,11 @@ impl Model for Arguments {
 
     fn add_files(&self, files: &mut Files, solved: &Solved<Fit>) -> io::Result<()> {
         // Made anew, because preparation has changed the copy that was solved.
-        let sample = sample::baskets().map_err(io::Error::other)?;
-        let (shoppers, products) = (
-            Names(sample.row_names.as_deref()),
-            Names(sample.column_names.as_deref()),
-        );
+        let (sample, _) = sample_baskets();
+        let (shoppers, products) = (Names(sample.row_names()), Names(sample.column_names()));
         let shopper = |row| shoppers.get(row).into_owned();
         files.add("sample.csv", |out| {
-            tables::write_matrix(out, &sample.matrix, "name", shopper, products)
+            tables::write_matrix(out, sample.matrix(), "name", shopper, products)
         })?;
         self.clustering.save(files, solved)
     }

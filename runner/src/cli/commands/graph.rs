@@ -6,9 +6,9 @@ use crate::cli::model::{Model, Solved};
 use crate::io::{Dataset, Source};
 use crate::matrix::Matrix;
 use crate::messages::{Error, Result};
-use crate::prepare::{Negative, PrepareOptions};
+use crate::prepare::{Needs, Negative};
 use crate::report::{Details, Terms};
-use crate::{Fit, Graph, GraphObjective, Options, io as data};
+use crate::{Fit, Graph, GraphObjective, Options};
 
 /// Find the communities of a graph
 #[derive(clap::Args)]
@@ -87,22 +87,16 @@ impl Model for Arguments {
     }
 
     fn read(&mut self) -> Result<Dataset> {
-        let options = self.shared.read_options();
-        let mut graph = data::read_graph(&self.graph, &self.edges.options(), &options)?;
-        let numbers = || {
-            (1..=graph.matrix.rows())
-                .map(|node| node.to_string())
-                .collect()
-        };
-        graph.row_names = Some(graph.row_names.take().unwrap_or_else(numbers));
-        Ok(graph)
+        self.edges
+            .apply(self.shared.reader())
+            .read_graph(&self.graph)
     }
 
-    fn needs(&self) -> PrepareOptions {
-        PrepareOptions {
+    fn needs(&self) -> Needs {
+        Needs {
             negative: Negative::Error,
             symmetric: true,
-            ..PrepareOptions::default()
+            ..Needs::default()
         }
     }
 
@@ -119,7 +113,7 @@ impl Model for Arguments {
 
     fn details<'a>(&'a self, solved: &Solved<'a, Fit>) -> Result<Details<'a>> {
         Ok(Details {
-            adjacency: Some(&solved.data.matrix),
+            adjacency: Some(solved.data.matrix()),
             ..Details::default()
         })
     }

@@ -10,7 +10,7 @@ use crate::cli::output::Files;
 use crate::io::{Dataset, Source};
 use crate::matrix::Matrix;
 use crate::messages::Result;
-use crate::prepare::PrepareOptions;
+use crate::prepare::Needs;
 use crate::report::wording::percent;
 use crate::report::{Details, Names, Parts, Terms};
 use crate::{Components, Fit, Options, Pca};
@@ -61,10 +61,10 @@ impl Model for Arguments {
         }
     }
 
-    fn needs(&self) -> PrepareOptions {
-        PrepareOptions {
+    fn needs(&self) -> Needs {
+        Needs {
             features: true,
-            ..PrepareOptions::default()
+            ..Needs::default()
         }
     }
 
@@ -92,7 +92,7 @@ impl Model for Arguments {
             sentence += &format!(", where ordinary PCA explains {}", total(ordinary));
             shares.push(("ordinary PCA", ordinary));
         }
-        let columns = Names(solved.data.column_names.as_deref());
+        let columns = Names(solved.data.column_names());
         let matrix = solved.answer.fit().parts().map(Cow::Borrowed);
         Ok(Details {
             facts: vec![("explained", sentence)],

@@ -9,16 +9,16 @@ use crate::cli::args::{MISSING, NEGATIVE, Output, Reading, choice, file, threads
 use crate::cli::output::Folder;
 use crate::cli::progress::Meter;
 use crate::cli::{console, files, flow};
-use crate::io::{Dataset, Labels, Source};
-use crate::messages::{Error, Result};
-use crate::prepare::{KeptRows, Missing, Negative, Preparation};
+use crate::io::{Classes, Reader, Source};
+use crate::messages::Result;
+use crate::prepare::{Missing, Negative, Preparation, Prepared};
 use crate::report::highlights::Highlights;
 use crate::report::{
     Details, Names, Outcome, Scene, Seconds, Terms, Truth, describe_scores, escape, highlights,
     tables,
 };
 use crate::select::Scores;
-use crate::{Options, Status, io as data};
+use crate::{Options, Status};
 
 /// Apply a saved model to new rows
 #[derive(clap::Args)]
@@ -55,31 +55,63 @@ pub(super) struct Arguments {
 /// A model with the rows that it is applied to.
 struct Inputs {
     model: SavedModel,
-    data: Dataset,
-    classes: Option<Labels>,
+    prepared: Prepared,
+    classes: Option<Classes>,
+    warnings: Vec<String>,
 }
 
 impl Arguments {
     pub fn run(self, is_quiet: bool) -> Result<()> {
         let began = Instant::now();
         let meter = Meter::start(is_quiet, "reading");
-        let mut inputs = self.read()?;
+        let source = SavedModel::locate(&self.model);
+        let model = SavedModel::open(&source, self.reading.max_memory)?;
+        let preparation = self
+            .adjust(model.preparation.clone())
+            .map_err(|error| error.at(&source))?;
+        let reader = self
+            .truth
+            .iter()
+            .fold(self.reading.reader(), Reader::not_data);
+        let (columns, names) = (model.parts.columns(), model.column_names.as_deref());
+        let data = reader.read_like(&self.data, columns, names, model.is_text)?;
+        let known = |truth| reader.read_classes(truth, &data);
+        let classes = self.truth.as_ref().map(known).transpose()?;
         let read = began.elapsed().as_secs_f64();
-        let folder = Folder::open(&self.output, &inputs.data.files)?;
-        let is_plotted = folder.is_some() && inputs.data.matrix.columns() == 2;
-        let points = is_plotted.then(|| inputs.data.matrix.to_vec());
+        let mut paths = data.files().to_vec();
+        paths.extend(
+            self.truth
+                .iter()
+                .chain([&source])
+                .map(|it| it.path().to_owned()),
+        );
+        let folder = Folder::open(&self.output, &paths)?;
 
         meter.show("predicting");
-        let kept = inputs.model.preparation.apply(&mut inputs.data)?;
+        let of_reading = data.warnings().len();
+        let prepared = preparation.apply(data)?;
+        let (of_reading, of_preparing) = prepared.data().warnings().split_at(of_reading);
+        let of_classes = classes.as_ref().map_or(&[][..], Classes::warnings);
+        let warnings = console::spell(&[of_reading, of_classes, of_preparing].concat());
+        let points = prepared
+            .points()
+            .filter(|_| folder.is_some())
+            .map(|it| it.to_vec());
+        let inputs = Inputs {
+            model,
+            prepared,
+            classes,
+            warnings,
+        };
         let mut options = Options::new();
         (options.threads, options.max_memory) = (self.threads, self.reading.max_memory);
-        let prediction = inputs.model.predict(&inputs.data.matrix, &options)?;
+        let prediction = inputs.model.predict(inputs.prepared.matrix(), &options)?;
         let total = began.elapsed().as_secs_f64();
         let solve = total - read;
 
         meter.show("writing");
         let seconds = Seconds { read, solve, total };
-        let mut outcome = describe(&inputs, &prediction, &kept, seconds)?;
+        let mut outcome = describe(&inputs, &prediction, seconds)?;
         outcome.points = points.as_deref();
         outcome.details.facts = vec![("model", self.model.to_string())];
         let written = folder.map(|it| it.write(|files| files::add_outcome(files, &outcome)));
@@ -97,71 +129,32 @@ impl Arguments {
         console::print(|out| tables::write_labels(out, &outcome, escape::terminal))
     }
 
-    fn read(&self) -> Result<Inputs> {
-        let source = SavedModel::locate(&self.model);
-        let mut model = SavedModel::open(&source, self.reading.max_memory)?;
-        self.adjust(&mut model.preparation)
-            .map_err(|error| error.at(&source))?;
-        let mut options = self.reading.options();
-        options.not_data.extend(self.truth.clone());
-        let (columns, names) = (model.parts.columns(), model.column_names.as_deref());
-        let mut data = data::read_like(&self.data, &options, columns, names, model.is_text)?;
-        if names.is_some() && data.column_names.is_none() {
-            let doubt = "the columns have no names, so they were taken in the model's order";
-            data.warnings.push(doubt.to_owned());
-        }
-        let known = |truth| data::read_labels(truth, &data, &options);
-        let classes = self.truth.as_ref().map(known).transpose()?;
-        data.warnings
-            .extend(classes.iter().flat_map(|it| it.warnings.clone()));
-        data.files.push(source.path);
-        data.files
-            .extend(self.truth.iter().map(|truth| truth.path.clone()));
-        Ok(Inputs {
-            model,
-            data,
-            classes,
-        })
-    }
-
-    /// Applies the user's choices for bad cells, as far as they leave the good ones unchanged.
-    fn adjust(&self, plan: &mut Preparation) -> Result<()> {
-        if self.missing == Some(Missing::Mean) && plan.fill.is_empty() {
-            return Err(Error::input(
-                "the model holds no means of columns; use --missing zero or drop, or fit it again with --missing mean",
-            ));
-        }
-        plan.missing = self.missing.unwrap_or(plan.missing);
-        let asked = self.negative.unwrap_or(plan.negative);
-        let remedy = match (plan.negative, asked) {
-            (fitted, _) if fitted == asked => return Ok(()),
-            (Negative::Error | Negative::Clip, Negative::Error | Negative::Clip) => {
-                plan.negative = asked;
-                return Ok(());
-            }
-            (Negative::Error | Negative::Clip, _) => "use --negative clip",
-            _ => "leave the option out",
-        };
-        Err(Error::input(format!(
-            "the model was fitted to other values than --negative {asked} would give; {remedy}, or fit it again"
-        )))
+    /// Applies the user's choices for bad cells.
+    fn adjust(&self, fitted: Preparation) -> Result<Preparation> {
+        let adjusted = self
+            .missing
+            .into_iter()
+            .try_fold(fitted, Preparation::missing)?;
+        self.negative
+            .into_iter()
+            .try_fold(adjusted, Preparation::negative)
     }
 }
 
 fn describe<'a>(
     inputs: &'a Inputs,
     prediction: &'a Prediction,
-    kept: &KeptRows,
+
     seconds: Seconds,
 ) -> Result<Outcome<'a>> {
-    let (model, data) = (&inputs.model, &inputs.data);
-    let labels = kept.spread(&prediction.labels, None);
-    let strengths = kept.spread(&prediction.strengths, 0.0);
+    let (model, prepared) = (&inputs.model, &inputs.prepared);
+    let labels = prepared.spread(&prediction.labels, None);
+    let strengths = prepared.spread(&prediction.strengths, 0.0);
     let residuals = prediction.residuals.as_ref();
-    let residuals = residuals.map(|all| kept.spread(all, 0.0));
-    let score = |known: &'a Labels| {
-        let classes = &known.names;
-        Scores::new(&labels, &known.classes).map(|scores| Truth { scores, classes })
+    let residuals = residuals.map(|all| prepared.spread(all, 0.0));
+    let score = |known: &'a Classes| {
+        let classes = known.names();
+        Scores::new(&labels, known.indices()).map(|scores| Truth { scores, classes })
     };
     let (item, group) = match model.kind {
         SavedKind::Cluster(_) if model.is_text => ("document", "cluster"),
@@ -172,7 +165,7 @@ fn describe<'a>(
     let k = model.parts.rows();
     Ok(Outcome {
         command: "predict",
-        source: &data.source,
+        source: prepared.data().source(),
         rows: labels.len(),
         columns: model.parts.columns(),
         terms: Terms {
@@ -183,32 +176,30 @@ fn describe<'a>(
         fit: None,
         status: Status::Converged,
         seconds,
-        names: Names(data.row_names.as_deref()),
+        names: Names(prepared.input_row_names()),
         column_names: Names(model.column_names.as_deref()),
         highlights: Highlights::new(k, &labels, &strengths, residuals.as_deref()),
         points: None,
         truth: inputs.classes.as_ref().map(score).transpose()?,
         sweep: None,
-        warnings: data.warnings.clone(),
-        details: details(inputs, prediction, kept)?,
+        warnings: inputs.warnings.clone(),
+        details: details(inputs, prediction)?,
         labels: Cow::Owned(labels),
         weights: Cow::Owned(strengths),
     })
 }
 
-fn details<'a>(
-    inputs: &'a Inputs,
-    prediction: &'a Prediction,
-    kept: &KeptRows,
-) -> Result<Details<'a>> {
+fn details<'a>(inputs: &'a Inputs, prediction: &'a Prediction) -> Result<Details<'a>> {
     let (model, mut details) = (&inputs.model, Details::default());
     let coordinates = prediction.coordinates.as_ref();
-    let coordinates = coordinates.map(|all| spread_rows(all, kept)).transpose()?;
+    let coordinates = coordinates
+        .map(|all| spread_rows(all, &inputs.prepared))
+        .transpose()?;
     if let SavedKind::Unmix { endmembers } = &model.kind {
         details.scene = coordinates.map(|abundances| Scene {
             endmembers,
             abundances,
-            image: inputs.data.image.as_ref(),
+            image: inputs.prepared.data().image(),
             angle: None,
         });
         return Ok(details);

@@ -61,7 +61,7 @@ impl Model for Arguments {
                 ("optimal", fit.is_optimal().into()),
             ],
             shows_weights: true,
-            label_names: solved.data.column_names.as_deref(),
+            label_names: solved.data.column_names(),
             ..Details::default()
         })
     }

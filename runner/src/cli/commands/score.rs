@@ -4,7 +4,6 @@ use std::io::Write;
 
 use crate::cli::args::{Reading, file};
 use crate::cli::console;
-use crate::io as data;
 use crate::io::Source;
 use crate::messages::Result;
 use crate::report::{describe_scores, json};
@@ -32,17 +31,19 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self, is_quiet: bool) -> Result<()> {
-        let (found, known) =
-            data::read_label_pair(&self.labels, &self.truth, &self.reading.options())?;
-        let scores = Scores::new(&found.clusters(), &known.classes)?;
-        let warnings = [&found.warnings[..], &known.warnings].concat();
+        let (found, known) = self
+            .reading
+            .reader()
+            .read_class_pair(&self.labels, &self.truth)?;
+        let scores = Scores::new(&found.labels(), known.indices())?;
+        let warnings = console::spell(&[found.warnings(), known.warnings()].concat());
         console::warn(&warnings, is_quiet);
         console::print(|out| {
             if !self.json {
                 return writeln!(out, "{}", describe_scores(&scores));
             }
             let mut object = json::Object::open(out, "score")?;
-            object.member("rows", known.classes.len())?;
+            object.member("rows", known.indices().len())?;
             object.member("scores", json::scores(&scores))?;
             object.close(&warnings)
         })

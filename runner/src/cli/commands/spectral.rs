@@ -6,7 +6,7 @@ use crate::cli::model::Model;
 use crate::io::{Dataset, Source};
 use crate::matrix::Matrix;
 use crate::messages::Result;
-use crate::prepare::PrepareOptions;
+use crate::prepare::Needs;
 use crate::report::Terms;
 use crate::{Fit, Options, Spectral};
 
@@ -49,17 +49,17 @@ impl Model for Arguments {
     }
 
     fn terms(&self, data: &Dataset) -> Terms {
-        let mut terms = (self.cutting).terms(if data.is_text { "document" } else { "point" });
+        let mut terms = (self.cutting).terms(if data.is_text() { "document" } else { "point" });
         if self.discriminative.is_some() {
             terms.objective = "the trace of Xᵀ(D − W + μR)X";
         }
         terms
     }
 
-    fn needs(&self) -> PrepareOptions {
-        PrepareOptions {
+    fn needs(&self) -> Needs {
+        Needs {
             features: true,
-            ..PrepareOptions::default()
+            ..Needs::default()
         }
     }
 

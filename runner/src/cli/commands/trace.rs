@@ -8,7 +8,7 @@ use crate::cli::model::{Model, Solved};
 use crate::io::{Dataset, Source};
 use crate::matrix::Matrix;
 use crate::messages::Result;
-use crate::prepare::PrepareOptions;
+use crate::prepare::Needs;
 use crate::report::{Details, Terms};
 use crate::{Fit, Options, Trace};
 
@@ -46,10 +46,10 @@ impl Model for Arguments {
         }
     }
 
-    fn needs(&self) -> PrepareOptions {
-        PrepareOptions {
+    fn needs(&self) -> Needs {
+        Needs {
             symmetric: true,
-            ..PrepareOptions::default()
+            ..Needs::default()
         }
     }
 
@@ -63,12 +63,12 @@ impl Model for Arguments {
 
     fn details<'a>(&'a self, solved: &Solved<'a, Fit>) -> Result<Details<'a>> {
         let mut details = Details {
-            adjacency: Some(&solved.data.matrix),
+            adjacency: Some(solved.data.matrix()),
             shows_weights: true,
             ..Details::default()
         };
         if solved.answer.k() == 1 {
-            let (verdict, copositive) = match refutes(&solved.data.matrix, solved.answer.weights())
+            let (verdict, copositive) = match refutes(solved.data.matrix(), solved.answer.weights())
             {
                 true => ("no: the weights x have xᵀMx < 0", Value::Bool(false)),
                 false => ("not refuted, which is no proof that it is", Value::Null),

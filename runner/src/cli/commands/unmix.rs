@@ -10,10 +10,10 @@ use crate::cli::output::Files;
 use crate::io::{Dataset, Source};
 use crate::matrix::Matrix;
 use crate::messages::Result;
-use crate::prepare::{KeptRows, Negative, PrepareOptions};
+use crate::prepare::{Needs, Negative, Prepared};
 use crate::report::wording::significant;
 use crate::report::{Details, Names, Parts, Scene, Terms};
-use crate::{Options, Unmix, Unmixing, io as data};
+use crate::{Options, Unmix, Unmixing};
 
 /// Split a hyperspectral image into materials: their spectra, and their share of each pixel
 #[derive(clap::Args)]
@@ -58,13 +58,13 @@ impl Model for Arguments {
     }
 
     fn read(&mut self) -> Result<Dataset> {
-        data::read_cube(&self.cube, &self.shared.read_options())
+        self.shared.reader().read_cube(&self.cube)
     }
 
-    fn needs(&self) -> PrepareOptions {
-        PrepareOptions {
+    fn needs(&self) -> Needs {
+        Needs {
             negative: Negative::Clip,
-            ..PrepareOptions::default()
+            ..Needs::default()
         }
     }
 
@@ -89,30 +89,30 @@ impl Model for Arguments {
         let mut details = Details::default();
         let mut angle = None;
         if let Some(known) = solved.spectra {
-            let mean = answer.mean_angle(&known.matrix);
-            let mean = mean.map_err(|error| error.at(&known.source))?;
+            let mean = answer.mean_angle(known.matrix());
+            let mean = mean.map_err(|error| error.at(known.source()))?;
             let [radians, degrees] = [mean, mean.to_degrees()].map(|it| significant(it, 3));
             let sentence = format!("mean angle to the known spectra {radians} rad ({degrees}°)");
             details.facts.push(("match", sentence));
-            let (k, count) = (answer.fit().k(), known.matrix.rows());
+            let (k, count) = (answer.fit().k(), known.matrix().rows());
             details.warnings.extend((k != count).then(|| {
                 let pairs = k.min(count);
                 format!("k is {k}, and the known spectra are {count}; the angle is that of the best {pairs} matched")
             }));
-            let plan = &solved.prepared.preparation;
-            details.warnings.extend((plan.log1p || plan.lists().any(|it| it.0 != "fill")).then(|| {
+            let plan = solved.prepared.preparation();
+            details.warnings.extend((!plan.keeps_directions()).then(|| {
                 "the endmembers are of the prepared data, and the known spectra were left as they are".to_owned()
             }));
             angle = Some(mean);
         }
         details.parts = answer.fit().parts().map(|parts| Parts {
             matrix: Cow::Borrowed(parts),
-            columns: Names(data.column_names.as_deref()),
+            columns: Names(data.column_names()),
         });
         details.scene = Some(Scene {
             endmembers: answer.endmembers(),
-            abundances: spread_rows(answer.abundances(), &solved.prepared.kept)?,
-            image: data.image.as_ref(),
+            abundances: spread_rows(answer.abundances(), solved.prepared)?,
+            image: data.image(),
             angle,
         });
         Ok(details)
@@ -126,14 +126,14 @@ impl Model for Arguments {
 }
 
 /// A row for each row of the input, with zeros for those that were dropped.
-pub(super) fn spread_rows<'a>(solved: &'a Matrix, kept: &KeptRows) -> Result<Cow<'a, Matrix>> {
-    let Some(rows) = kept.indices() else {
+pub(super) fn spread_rows<'a>(solved: &'a Matrix, prepared: &Prepared) -> Result<Cow<'a, Matrix>> {
+    let Some(rows) = prepared.kept_rows() else {
         return Ok(Cow::Borrowed(solved));
     };
     let width = solved.columns();
-    let mut all = vec![0.0; kept.input_rows() * width];
+    let mut all = vec![0.0; prepared.input_rows() * width];
     for (&row, values) in rows.iter().zip(solved.values().chunks_exact(width)) {
         all[row * width..][..width].copy_from_slice(values);
     }
-    Matrix::dense(kept.input_rows(), width, all).map(Cow::Owned)
+    Matrix::dense(prepared.input_rows(), width, all).map(Cow::Owned)
 }

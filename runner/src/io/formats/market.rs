@@ -335,7 +335,7 @@ pub(crate) fn read(input: &Input) -> Result<Dataset> {
         false => reader.array()?,
     };
     let mut dataset = Dataset::new(matrix, "Matrix Market");
-    dataset.notes.push(reader.banner.words);
-    dataset.warnings = reader.warnings;
+    dataset.note(reader.banner.words);
+    dataset.warn_of_all(reader.warnings);
     Ok(dataset)
 }

@@ -67,7 +67,7 @@ pub(crate) fn read(input: &Input) -> Result<Dataset> {
         return Err(wrong_count(&values.len().to_string()));
     }
     let mut dataset = Dataset::new(Matrix::dense(2 * size, size, values)?, "QAPLIB");
-    dataset.notes.push(format!(
+    dataset.note(format!(
         "two matrices of {size} × {size}, one above the other"
     ));
     Ok(dataset)

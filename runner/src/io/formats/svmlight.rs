@@ -5,7 +5,7 @@ use super::lines::{Lines, decode, take_integer, take_number, tokens};
 use crate::io::Dataset;
 use crate::matrix::entries::MAX_DIMENSION;
 use crate::matrix::rows::SparseRows;
-use crate::messages::Result;
+use crate::messages::{Result, Setting, message};
 
 pub(crate) const FORMAT: &str = "SVMlight";
 const MOST_NAMED: usize = 1 << 20;
@@ -87,10 +87,12 @@ pub(crate) fn read(input: &Input, names: Option<&[String]>) -> Result<Dataset> {
         // Results then use the file's own numbers, and a model remembers where they start.
         dataset.column_names = Some((0..columns).map(|index| index.to_string()).collect());
     }
-    dataset.notes.push(format!("indices count from {base}"));
-    dataset
-        .notes
-        .push("each line's class is not data; --truth FILE reads it".to_owned());
+    dataset.note(format!("indices count from {base}"));
+    dataset.note(message!(
+        "each line's class is not data; ",
+        Setting::READ_CLASSES,
+        " FILE reads it"
+    ));
     Ok(dataset)
 }
 

@@ -128,7 +128,7 @@ pub(crate) fn open(input: &Input, name: &mut Option<&str>) -> Result<Table> {
         let others = wording::list(sheets.map(|other| wording::quoted(&other.name)));
         if !others.is_empty() {
             let doubt = format!("sheet {title} was read, not {others}; FILE:SHEET picks another");
-            table.warnings.push(doubt);
+            table.warnings.push(doubt.into());
         }
         table.format = "XLSX";
         return Ok(table);

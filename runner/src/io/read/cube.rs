@@ -5,9 +5,7 @@ use super::with_source;
 use crate::io::formats::Detected;
 use crate::io::formats::variables::{Container, Variable};
 use crate::io::{Dataset, Image, ReadOptions, Source};
-use crate::messages::{Error, Result, wording};
-use crate::prepare;
-use crate::prepare::PrepareOptions;
+use crate::messages::{Error, Result, WarningKind, wording};
 
 /// Pixels × bands, with the image's geometry if the file has one.
 pub(crate) fn read_cube(source: &Source, options: &ReadOptions) -> Result<Dataset> {
@@ -33,9 +31,8 @@ pub(super) fn mask(dataset: &mut Dataset, strict: bool) {
     }
     if masked > 0 {
         let pixels = wording::count(masked, "pixel");
-        dataset
-            .warnings
-            .push(format!("{pixels} with no data masked"));
+        let masked = format!("{pixels} with no data masked");
+        dataset.warnings.push(WarningKind::Data.says(masked));
     }
 }
 
@@ -70,7 +67,7 @@ pub(super) fn orient(
     if rows == columns {
         let doubt = "the matrix is square, and was read as bands × pixels; save it as a cube to \
                      remove the doubt";
-        dataset.warnings.push(doubt.to_owned());
+        dataset.warn(doubt);
     }
     dataset.image = Some(Image {
         column_major: true,
@@ -109,7 +106,7 @@ pub(crate) fn read_spectra(
             (detected, name) => opened.load(detected, name, &options, Purpose::default()),
         }
     })?;
-    prepare::prepare(&mut spectra, &PrepareOptions::default())?;
+    spectra.require_complete()?;
     let (rows, columns) = (spectra.matrix.rows, spectra.matrix.columns);
     if !is_bands(columns) {
         if !is_bands(rows) {
@@ -122,7 +119,7 @@ pub(crate) fn read_spectra(
         spectra.transpose();
     } else if rows == columns {
         let doubt = format!("{source} is square, and each of its rows was read as a spectrum");
-        spectra.warnings.push(doubt);
+        spectra.warn(doubt);
     }
     if let Some(image) = cube
         .image

@@ -6,7 +6,7 @@ use crate::io::formats::variables::{Container, Kind, Variable};
 use crate::io::formats::{Detected, envi, market, qaplib, svmlight, text};
 use crate::io::selection::{Columns, indices_of};
 use crate::io::{Dataset, Image, ReadOptions, RowNames, Source};
-use crate::messages::{Error, Result};
+use crate::messages::{Error, Result, Setting, message, wording};
 
 /// What a command asks of the data beyond the user's options.
 #[derive(Clone, Copy, Default)]
@@ -115,9 +115,7 @@ pub(super) fn load_variable(file: &mut (dyn Container + 'static), index: usize) 
     let mut dataset = Dataset::new(file.matrix(index)?, file.format());
     let variable = &file.variables()[index];
     if !variable.name.is_empty() {
-        dataset
-            .notes
-            .push(format!("variable {}", variable.describe()));
+        dataset.note(format!("variable {}", variable.describe()));
     }
     if let [lines, samples, bands] = variable.shape[..] {
         dataset.image = Some(Image::new(lines, samples, bands));
@@ -157,7 +155,7 @@ fn select(
     if let Some(wanted) = name_column {
         let column = columns
             .find(wanted)
-            .map_err(|error| error.at("--row-names"))?;
+            .map_err(|error| wording::blame(Setting::ROW_NAMES, &error))?;
         let name = |row| matrix.get(row, column).unwrap_or(0.0).to_string();
         dataset.row_names = Some((0..matrix.rows).map(name).collect());
         chosen[column] = false;
@@ -168,16 +166,19 @@ fn select(
 
 fn finish(mut dataset: Dataset, options: &ReadOptions) -> Result<Dataset> {
     if dataset.matrix.rows == 0 || dataset.matrix.columns == 0 {
-        return Err(Error::input(
-            "no data is left; check the file, --columns and --ignore",
-        ));
+        return Err(Error::input(message!(
+            "no data is left; check the file, ",
+            Setting::COLUMNS,
+            " and ",
+            Setting::IGNORE
+        )));
     }
     options
         .budget()
         .check(dataset.matrix.bytes() as f64, "the data")?;
     if let Some(image) = &dataset.image {
         let (lines, samples, bands) = (image.lines, image.samples, image.file_bands);
-        dataset.notes.push(format!(
+        dataset.note(format!(
             "a cube of {lines} lines, {samples} samples and {bands} bands; each pixel is a row"
         ));
     } else {
@@ -194,9 +195,7 @@ fn finish(mut dataset: Dataset, options: &ReadOptions) -> Result<Dataset> {
             .budget()
             .check(2.0 * dataset.matrix.bytes() as f64, "transposing the data")?;
         dataset.transpose();
-        dataset
-            .notes
-            .push("transposed: each column is an item".to_owned());
+        dataset.note("transposed: each column is an item");
     }
     dataset.files.extend(options.stop_words.clone());
     dataset.is_plain = dataset.matrix.is_plain();

@@ -1,12 +1,12 @@
 //! Finds the edges in a table: its header, the two ends and the weight.
 
-use super::graph::{Edges, GraphFormat, GraphOptions};
+use super::graph::Edges;
 use crate::io::formats::table::{Content, Heading, Record, Table, is_column_word};
 use crate::io::formats::{Cell, NumberReader};
 use crate::io::names::{canonical, composed, lookalikes};
 use crate::io::selection::indices_of;
-use crate::io::{Dataset, ReadOptions};
-use crate::messages::{Error, Result, wording};
+use crate::io::{Dataset, GraphFormat, ReadOptions};
+use crate::messages::{Error, Result, Setting, message, wording};
 
 /// Where a table has its edges.
 pub(super) struct EdgeLayout {
@@ -70,12 +70,8 @@ fn headed_columns(heading: &Heading, columns: &[usize]) -> Option<Vec<usize>> {
 }
 
 /// The layout, if the table is an edge list.
-pub(super) fn edge_layout(
-    table: &Table,
-    format: Option<GraphFormat>,
-    options: &ReadOptions,
-) -> Result<Option<EdgeLayout>> {
-    if format == Some(GraphFormat::Matrix) || options.transpose {
+pub(super) fn edge_layout(table: &Table, options: &ReadOptions) -> Result<Option<EdgeLayout>> {
+    if options.format == Some(GraphFormat::Matrix) || options.transpose {
         return Ok(None);
     }
     let has_attributes = table.sample.iter().all(|row| row.cell(2).starts_with(b"{"));
@@ -103,12 +99,15 @@ pub(super) fn edge_layout(
     let is_numeric = columns
         .iter()
         .all(|&at| table.contents[at] == Content::Numbers);
-    match (format, columns.len()) {
+    match (options.format, columns.len()) {
         (None, _) if is_named_matrix => Ok(None),
         (None, size @ (2 | 3)) if is_numeric && size == body.len() && !has_attributes => {
-            Err(Error::input(format!(
+            Err(Error::input(message!(
                 "these {size} rows of {size} numbers could be an edge list or an adjacency \
-                 matrix; give --format edges or --format matrix"
+                 matrix; give ",
+                Setting::FORMAT.to("edges"),
+                " or ",
+                Setting::FORMAT.to("matrix")
             )))
         }
         (_, 2 | 3) => Ok(Some(EdgeLayout {
@@ -118,9 +117,11 @@ pub(super) fn edge_layout(
             left_out,
         })),
         (None, count) if is_numeric || count.abs_diff(body.len()) <= 1 || count > 8 => Ok(None),
-        (_, count) => Err(Error::input(format!(
-            "an edge list has two or three columns, not {count}; pick them with --columns, or \
-             check --delimiter"
+        (_, count) => Err(Error::input(message!(
+            "an edge list has two or three columns, not {count}; pick them with ",
+            Setting::COLUMNS,
+            ", or check ",
+            Setting::DELIMITER
         ))),
     }
 }
@@ -138,7 +139,7 @@ fn weight_text(record: &Record, layout: &EdgeLayout) -> Option<String> {
 pub(super) fn read_edge_table(
     table: &mut Table,
     layout: &EdgeLayout,
-    graph: GraphOptions,
+
     options: &ReadOptions,
 ) -> Result<Dataset> {
     let (ends, weights) = layout.columns.split_at(2);
@@ -152,7 +153,7 @@ pub(super) fn read_edge_table(
     while let Some(record) = rows.next_record()? {
         if !layout.has_attributes {
             if table.is_footnote(record, last_line) {
-                warnings.push(format!("line {} was skipped as a note", record.line));
+                warnings.push(format!("line {} was skipped as a note", record.line).into());
                 warnings.truncate(20);
                 continue;
             }
@@ -165,10 +166,15 @@ pub(super) fn read_edge_table(
                 Cell::Number(weight) => weight,
                 Cell::Missing => f64::NAN,
                 Cell::Text => {
-                    return Err(record.error(format!(
-                        "the weight {} is not a number; correct it, or check --decimal, --header \
-                         and --columns",
-                        wording::quoted(&text)
+                    return Err(record.error(message!(
+                        "the weight ",
+                        wording::quoted(&text),
+                        " is not a number; correct it, or check ",
+                        Setting::DECIMAL,
+                        ", ",
+                        Setting::HEADER,
+                        " and ",
+                        Setting::COLUMNS
                     )));
                 }
             },
@@ -185,19 +191,21 @@ pub(super) fn read_edge_table(
         added.map_err(|error| error.at(format_args!("line {last_line}")))?;
         rows.check_memory(edges.bytes())?;
     }
-    let mut dataset = edges.finish(graph.sum_repeats)?;
+    let mut dataset = edges.finish(options.sum_repeats)?;
+    dataset.warn_of_all(warnings);
     let first_is_apart = (0..2).all(|node| dataset.matrix.row(node).count() == 1)
         && dataset.matrix.get(0, 1) > Some(0.0)
         && dataset.matrix.rows > 2;
     if first_is_apart && !is_numbered && !layout.heading.is_row && options.header.is_none() {
-        warnings.push(format!(
-            "line {} was read as an edge between two nodes that occur nowhere else; give --header \
-             yes if it is a header",
-            layout.heading.first_line
+        let line = layout.heading.first_line;
+        dataset.warn(message!(
+            "line {line} was read as an edge between two nodes that occur nowhere else; give ",
+            Setting::HEADER.to("yes"),
+            " if it is a header"
         ));
     }
     if !is_numbered {
-        warnings.extend(lookalikes(
+        dataset.warn_of_all(lookalikes(
             dataset.row_names.as_deref().unwrap_or_default(),
             "nodes",
         ));
@@ -205,17 +213,19 @@ pub(super) fn read_edge_table(
     if !layout.left_out.is_empty() {
         let name = |&column: &usize| wording::column(column, layout.heading.names.as_deref());
         let columns = wording::list(layout.left_out.iter().map(name));
-        warnings.push(format!(
-            "left out, as neither node nor weight: {columns}; --columns chooses"
+        dataset.warn(message!(
+            "left out, as neither node nor weight: {columns}; ",
+            Setting::COLUMNS,
+            " chooses"
         ));
     }
     let header = layout
         .heading
         .is_row
         .then(|| format!("line {} is the header", table.sample[0].line));
-    dataset
-        .notes
-        .splice(..0, table.notes.iter().cloned().chain(header));
-    dataset.warnings = warnings;
+    dataset.notes.splice(
+        ..0,
+        table.notes.iter().cloned().chain(header).map(Into::into),
+    );
     Ok(dataset)
 }

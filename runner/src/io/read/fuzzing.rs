@@ -33,7 +33,7 @@ fn options(bytes: &[u8]) -> ReadOptions {
 fn open<T>(bytes: &[u8], read: impl FnOnce(&Opened, &ReadOptions) -> Result<T>) -> Option<T> {
     let options = options(bytes);
     // No file lies beside this path.
-    let source = &Source::parse("/dev/null/input");
+    let source = &Source::from("/dev/null/input");
     let input = Input::from_bytes(bytes.to_vec(), options.budget());
     let result = input.and_then(|input| read(&Opened { source, input }, &options));
     result.inspect_err(check_message).ok()
@@ -134,7 +134,7 @@ pub fn labels(bytes: &[u8]) {
         let (rows, mut names) = (column.values.len(), column.names.clone());
         names.iter_mut().for_each(|names| names.reverse());
         column.align(rows, names.as_deref())?;
-        let labels = Labels::new(column, opened.source)?;
+        let labels = Classes::new(column, opened.source)?;
         assert_eq!(labels.clusters().len(), rows);
         assert!(
             labels

@@ -6,31 +6,14 @@ use super::data::Purpose;
 use super::edge_table::{edge_layout, has_named_nodes, read_edge_table};
 use super::{Opened, with_source};
 use crate::io::formats::Detected;
-use crate::io::{Dataset, ReadOptions, Source};
+use crate::io::{Dataset, GraphFormat, ReadOptions, Source};
 use crate::matrix::Matrix;
 use crate::matrix::entries::Entries;
-use crate::messages::{Error, Result, wording};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum GraphFormat {
-    Edges,
-    Matrix,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct GraphOptions {
-    pub(crate) format: Option<GraphFormat>,
-    /// Repeats of an edge add up, in place of counting once.
-    pub(crate) sum_repeats: bool,
-}
+use crate::messages::{Error, Result, Setting, message, wording};
 
 /// A sparse adjacency matrix without loops. Nodes are in first-seen order.
-pub(crate) fn read_graph(
-    source: &Source,
-    graph: &GraphOptions,
-    options: &ReadOptions,
-) -> Result<Dataset> {
-    with_source(source, options, |opened| opened.graph(*graph, options))
+pub(crate) fn read_graph(source: &Source, options: &ReadOptions) -> Result<Dataset> {
+    with_source(source, options, |opened| opened.graph(options))
 }
 
 /// Whether a file can only be an edge list.
@@ -40,24 +23,28 @@ pub(crate) fn is_edge_list(source: &Source, options: &ReadOptions) -> bool {
 }
 
 impl Opened<'_> {
-    pub(super) fn graph(&self, graph: GraphOptions, options: &ReadOptions) -> Result<Dataset> {
+    pub(super) fn graph(&self, options: &ReadOptions) -> Result<Dataset> {
         let (mut detected, name) = self.detect(options)?;
         if let Detected::Table(table) = &mut detected
-            && let Some(layout) = edge_layout(table, graph.format, options)?
+            && let Some(layout) = edge_layout(table, options)?
         {
-            return Ok(self.stamp(read_edge_table(table, &layout, graph, options)?));
+            return Ok(self.stamp(read_edge_table(table, &layout, options)?));
         }
         let dataset = self.load(detected, name, options, Purpose::default())?;
         let (rows, columns) = (dataset.matrix.rows, dataset.matrix.columns);
         let could_be_edges = (2..=3).contains(&columns) && !dataset.matrix.is_sparse();
-        match graph.format {
-            Some(GraphFormat::Edges) if could_be_edges => edges_of_array(dataset, graph),
-            None if could_be_edges && rows != columns => edges_of_array(dataset, graph),
+        match options.format {
+            Some(GraphFormat::Edges) if could_be_edges => edges_of_array(dataset, options),
+            None if could_be_edges && rows != columns => edges_of_array(dataset, options),
             Some(GraphFormat::Matrix) | None if rows == columns => adjacency(dataset),
-            _ => Err(Error::input(format!(
+            _ => Err(Error::input(message!(
                 "the data is {rows} × {columns}, but an adjacency matrix is square and an edge \
-                 list has two or three columns; pick those with --columns, or check --header and \
-                 --row-names"
+                 list has two or three columns; pick those with ",
+                Setting::COLUMNS,
+                ", or check ",
+                Setting::HEADER,
+                " and ",
+                Setting::ROW_NAMES
             ))),
         }
     }
@@ -77,25 +64,24 @@ fn adjacency(mut dataset: Dataset) -> Result<Dataset> {
     let size = dataset.matrix.rows;
     let cells = dataset.matrix.cells().filter(|cell| cell.0 != cell.1);
     let matrix = Matrix::from_entries(size, size, cells)?;
-    note_count(
-        &mut dataset.notes,
-        dataset.matrix.nonzeros() - matrix.nonzeros(),
-        "loop",
-        "dropped",
-    );
+    let loops = dataset.matrix.nonzeros() - matrix.nonzeros();
+    note_count(&mut dataset, loops, "loop", "dropped");
     dataset.matrix = matrix;
     dataset.image = None;
     dataset.row_names = dataset.row_names.or(dataset.column_names.clone());
-    dataset
-        .warnings
-        .retain(|warning| !warning.contains("--row-names"));
-    dataset.notes.push("an adjacency matrix".to_owned());
+    dataset.warnings.retain(|warning| {
+        !warning
+            .message()
+            .settings()
+            .any(|it| it == Setting::ROW_NAMES)
+    });
+    dataset.note("an adjacency matrix");
     Ok(dataset)
 }
 
-fn note_count(notes: &mut Vec<String>, count: usize, noun: &str, fate: &str) {
+fn note_count(dataset: &mut Dataset, count: usize, noun: &str, fate: &str) {
     if count > 0 {
-        notes.push(format!("{} {fate}", wording::count(count, noun)));
+        dataset.note(format!("{} {fate}", wording::count(count, noun)));
     }
 }
 
@@ -130,9 +116,10 @@ impl Edges {
             ));
         }
         if weight < 0.0 {
-            return Err(Error::input(format!(
+            return Err(Error::input(message!(
                 "the edge weight {weight} is negative, and a cut needs weights of 0 or more; \
-                 remove the edge, or leave the weights out with --ignore 3"
+                 remove the edge, or leave the weights out with ",
+                Setting::IGNORE.to("3")
             )));
         }
         match ends.map(|name| self.node(name)) {
@@ -155,11 +142,14 @@ impl Edges {
                 match sum_repeats {
                     true => Ok(earlier + later),
                     false if earlier == later => Ok(earlier),
-                    false => Err(Error::input(format!(
-                        "the edge between {} and {} has the weights {earlier} and {later}; \
-                     --sum-repeats adds them up",
+                    false => Err(Error::input(message!(
+                        "the edge between ",
                         wording::quoted(&names[from]),
-                        wording::quoted(&names[to])
+                        " and ",
+                        wording::quoted(&names[to]),
+                        " has the weights {earlier} and {later}; ",
+                        Setting::SUM_REPEATS,
+                        " adds them up"
                     ))),
                 }
             })?;
@@ -171,20 +161,20 @@ impl Edges {
             wording::count(upper.nonzeros(), "edge"),
             wording::count(size, "node"),
         );
-        dataset.notes.push(format!("{edges} between {nodes}"));
-        note_count(&mut dataset.notes, self.loops, "loop", "dropped");
+        dataset.note(format!("{edges} between {nodes}"));
+        note_count(&mut dataset, self.loops, "loop", "dropped");
         let fate = if sum_repeats {
             "summed"
         } else {
             "counted once"
         };
-        note_count(&mut dataset.notes, repeats, "repeated edge", fate);
+        note_count(&mut dataset, repeats, "repeated edge", fate);
         dataset.row_names = Some(names);
         Ok(dataset)
     }
 }
 
-fn edges_of_array(list: Dataset, graph: GraphOptions) -> Result<Dataset> {
+fn edges_of_array(list: Dataset, options: &ReadOptions) -> Result<Dataset> {
     let mut edges = Edges::default();
     for (row, cells) in list
         .matrix
@@ -208,6 +198,6 @@ fn edges_of_array(list: Dataset, graph: GraphOptions) -> Result<Dataset> {
     Ok(Dataset {
         source: list.source,
         files: list.files,
-        ..edges.finish(graph.sum_repeats)?
+        ..edges.finish(options.sum_repeats)?
     })
 }

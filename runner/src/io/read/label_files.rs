@@ -7,7 +7,7 @@ use crate::io::formats::table::{BLANKS, Content, Heading, Table, WHOLE_LINE, is_
 use crate::io::formats::variables::{Container, Kind, Variable};
 use crate::io::formats::{Detected, Input, svmlight};
 use crate::matrix::Matrix;
-use crate::messages::{Error, Result, wording};
+use crate::messages::{Error, Message, Result, wording};
 
 const LABEL_HEADS: [&str; 3] = ["label", "class", "cluster"];
 
@@ -18,7 +18,7 @@ pub(super) struct LabelColumn {
     pub(super) names: Option<Vec<String>>,
     /// Nothing tells whether the first row is a header, except the number of rows.
     pub(super) first_in_doubt: bool,
-    pub(super) warnings: Vec<String>,
+    pub(super) warnings: Vec<Message>,
 }
 
 impl From<Vec<String>> for LabelColumn {

@@ -9,27 +9,69 @@ use crate::io::dataset::pick;
 use crate::io::names::{canonical, composed, lookalikes};
 use crate::io::{Dataset, ReadOptions, Source};
 use crate::matrix::Matrix;
-use crate::messages::{Error, Result, wording};
-use crate::prepare;
-use crate::prepare::PrepareOptions;
+use crate::messages::{Error, Result, Warning, WarningKind, message, wording};
 
-/// A class for each row.
+/// A class for each row, from numbers or words in a file.
 #[derive(Clone, Debug)]
-pub(crate) struct Labels {
-    /// Indices into `names`.
-    pub(crate) classes: Vec<usize>,
-    /// Sorted, by value if all are numbers.
+pub struct Classes {
+    pub(crate) indices: Vec<usize>,
     pub(crate) names: Vec<String>,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Vec<Warning>,
 }
 
-/// What a file gives a solver to start from.
-pub(crate) enum StartFile {
-    Labels(Labels),
+/// What a file gives a solver to start from. It converts to a [`Start`](crate::Start).
+#[derive(Clone, Debug)]
+pub struct StartFile {
+    pub(crate) values: StartValues,
+    warnings: Vec<Warning>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum StartValues {
+    Labels(Vec<Option<usize>>),
     Matrix(Matrix),
 }
 
-impl Labels {
+impl StartFile {
+    /// The start for some of the rows, such as those that [preparation kept](crate::Prepared::kept_rows).
+    pub fn select_rows(mut self, rows: &[usize]) -> Result<Self> {
+        match &mut self.values {
+            StartValues::Matrix(matrix) => *matrix = matrix.select_rows(rows)?,
+            StartValues::Labels(labels) if rows.iter().all(|&row| row < labels.len()) => {
+                *labels = pick(labels, rows)
+            }
+            StartValues::Labels(labels) => {
+                let count = wording::count(labels.len(), "row");
+                return Err(Error::input(format!(
+                    "the start has only {count}; select among those"
+                )));
+            }
+        }
+        Ok(self)
+    }
+
+    /// What may have been misread.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+impl Classes {
+    /// Each row's class, as an index into [`names`](Self::names).
+    pub fn indices(&self) -> &[usize] {
+        &self.indices
+    }
+
+    /// The classes in sorted order, by value if all are numbers.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// What may have been misread.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
     pub(super) fn new(column: LabelColumn, source: &Source) -> Result<Self> {
         let LabelColumn {
             values,
@@ -80,29 +122,28 @@ impl Labels {
             .iter()
             .any(|class| class.0.is_some_and(|value| value.fract() != 0.0))
         {
-            warnings
-                .push("some labels are fractions; check that this is the right column".to_owned());
+            warnings.push("some labels are fractions; check that this is the right column".into());
         }
-        warnings.extend(lookalikes(&names, "classes"));
+        warnings.extend(lookalikes(&names, "classes").map(Into::into));
         Ok(Self {
-            classes: values.iter().map(|value| class_of[&**value]).collect(),
+            indices: values.iter().map(|value| class_of[&**value]).collect(),
             names,
             warnings: warnings
-                .iter()
-                .map(|it| format!("{source}: {it}"))
+                .into_iter()
+                .map(|it| WarningKind::Reading.says(message!("{source}: ", it)))
                 .collect(),
         })
     }
 
-    /// The classes as clusters, counted from 0. The class -1 stands for none.
-    pub(crate) fn clusters(&self) -> Vec<Option<usize>> {
+    /// The classes as the labels of clusters, counted from 0. The class -1 stands for none.
+    pub fn labels(&self) -> Vec<Option<usize>> {
         let none = self.names.iter().position(|name| name == "-1");
         let cluster = |&class: &usize| match none {
             Some(none) if class == none => None,
             Some(none) if class > none => Some(class - 1),
             _ => Some(class),
         };
-        self.classes.iter().map(cluster).collect()
+        self.indices.iter().map(cluster).collect()
     }
 }
 
@@ -166,7 +207,8 @@ impl LabelColumn {
         if self.first_in_doubt && self.values.len() == rows + 1 {
             let header = wording::quoted(&self.values.remove(0));
             self.names.as_mut().map(|names| names.remove(0));
-            self.warnings.push(format!("{header} was read as a header"));
+            self.warnings
+                .push(format!("{header} was read as a header").into());
         }
     }
 
@@ -203,7 +245,7 @@ impl LabelColumn {
                     }
                     if count > rows {
                         let extra = wording::count(count - rows, "label");
-                        self.warnings.push(format!("{extra} matched no row"));
+                        self.warnings.push(format!("{extra} matched no row").into());
                     }
                     self.values = pick(&self.values, &order);
                     return Ok(());
@@ -211,7 +253,7 @@ impl LabelColumn {
                 // Numbers in order only count the rows, so that side has no real names.
                 Err(_) if count == rows && (counts_up(wanted) || counts_up(found)) => {
                     let doubt = "the names do not match, so labels were matched by position";
-                    self.warnings.push(doubt.to_owned());
+                    self.warnings.push(doubt.into());
                 }
                 Err(name) => {
                     return Err(Error::input(format!(
@@ -240,12 +282,22 @@ pub(crate) fn read_labels(
     source: &Source,
     data: &Dataset,
     options: &ReadOptions,
-) -> Result<Labels> {
+) -> Result<Classes> {
     let options = options.for_companion(source, &data.files);
     with_source(source, &options, |opened| {
         let mut column = opened.label_column(Some(data.matrix.rows), &options)?;
         column.align(data.matrix.rows, data.row_names.as_deref())?;
-        Labels::new(column, source)
+        Classes::new(column, source)
+    })
+}
+
+/// Labels with no data beside them: in the file's order, or in that of `names`.
+pub(crate) fn read_bare_labels(source: &Source, names: Option<&[String]>) -> Result<Classes> {
+    let (options, rows) = (ReadOptions::default(), names.map(<[String]>::len));
+    with_source(source, &options, |opened| {
+        let mut column = opened.label_column(rows, &options)?;
+        column.align(rows.unwrap_or(column.values.len()), names)?;
+        Classes::new(column, source)
     })
 }
 
@@ -254,7 +306,7 @@ pub(crate) fn read_label_pair(
     labels: &Source,
     truth: &Source,
     options: &ReadOptions,
-) -> Result<(Labels, Labels)> {
+) -> Result<(Classes, Classes)> {
     let read = |source, rows| with_source(source, options, |it| it.label_column(rows, options));
     let mut first = read(labels, None)?;
     let mut second =
@@ -264,8 +316,8 @@ pub(crate) fn read_label_pair(
         first.align(first.values.len(), None)?;
     }
     let aligned = second.align(first.values.len(), first.names.as_deref());
-    let second = aligned.and_then(|()| Labels::new(second, truth));
-    let first = Labels::new(first, labels).map_err(|error| error.at(labels))?;
+    let second = aligned.and_then(|()| Classes::new(second, truth));
+    let first = Classes::new(first, labels).map_err(|error| error.at(labels))?;
     Ok((first, second.map_err(|error| error.at(truth))?))
 }
 
@@ -294,7 +346,10 @@ pub(crate) fn read_start(
     let mut start = match as_matrix {
         Ok(start) if start.matrix.rows == rows && is_start_matrix(&start, k) => start,
         other => {
-            let labels = read_labels(source, data, options).map(StartFile::Labels);
+            let labels = read_labels(source, data, options).map(|classes| StartFile {
+                values: StartValues::Labels(classes.labels()),
+                warnings: classes.warnings,
+            });
             return labels.map_err(|error| match other {
                 Ok(start) if start.matrix.columns > 2 && start.column_names.is_none() => start
                     .error(format!(
@@ -305,10 +360,13 @@ pub(crate) fn read_start(
             });
         }
     };
-    prepare::prepare(&mut start, &PrepareOptions::default())?;
+    start.require_complete()?;
     let names = data.row_names.as_ref().zip(start.row_names.as_ref());
     if let Some(Ok(order)) = names.map(|(wanted, found)| positions(wanted, found)) {
         start.matrix = start.matrix.select_rows(&order)?;
     }
-    Ok(StartFile::Matrix(start.matrix))
+    Ok(StartFile {
+        values: StartValues::Matrix(start.matrix),
+        warnings: Vec::new(),
+    })
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::data::{Purpose, read_for};
 use crate::io::formats::svmlight;
 use crate::io::{Dataset, ReadOptions, Source};
-use crate::messages::{Result, wording};
+use crate::messages::{Result, Setting, message, wording};
 
 /// Reads rows with a model's columns: by name where both sides have names, else by position.
 /// For a model of raw text, `names` is its vocabulary.
@@ -33,10 +33,16 @@ pub(crate) fn read_like(
         // The format does not state its width, and the last columns may happen to be empty.
         dataset.matrix.columns = columns;
     } else if found != columns {
-        return Err(dataset.error(format!(
-            "the data has {}, but the model has {columns}; choose them with --columns or --ignore",
-            wording::count(found, "column")
+        let found = wording::count(found, "column");
+        return Err(dataset.error(message!(
+            "the data has {found}, but the model has {columns}; choose them with ",
+            Setting::COLUMNS,
+            " or ",
+            Setting::IGNORE
         )));
+    }
+    if names.is_some() && dataset.column_names.is_none() {
+        dataset.warn("the columns have no names, so they were taken in the model's order");
     }
     Ok(dataset)
 }

@@ -8,14 +8,14 @@ pub mod fuzzing;
 mod graph;
 mod label_files;
 mod labels;
-mod library;
+
 mod like;
 
 pub(crate) use cube::{read_cube, read_spectra};
 pub(crate) use data::{read_assignment, read_dataset};
-pub(crate) use graph::{GraphFormat, GraphOptions, is_edge_list, read_graph};
-pub(crate) use labels::{Labels, StartFile, read_label_pair, read_labels, read_start};
-pub use library::{read, read_classes, read_classes_by_name, read_edges};
+pub(crate) use graph::{is_edge_list, read_graph};
+pub use labels::{Classes, StartFile};
+pub(crate) use labels::{StartValues, read_bare_labels, read_label_pair, read_labels, read_start};
 pub(crate) use like::read_like;
 
 use super::formats::{Detected, Input, detect};
@@ -39,7 +39,7 @@ impl<'a> Opened<'a> {
     /// Records where a data set came from.
     fn stamp(&self, mut dataset: Dataset) -> Dataset {
         if self.input.gzip {
-            dataset.notes.insert(0, "compressed with gzip".to_owned());
+            dataset.notes.insert(0, "compressed with gzip".into());
         }
         stamp(dataset, self.source)
     }

@@ -2,7 +2,7 @@
 
 use super::{Export, Language};
 use crate::api::SavedModel;
-use crate::io::{Dataset, Npz};
+use crate::io::Npz;
 use crate::matrix::Matrix;
 use crate::{Options, Precision};
 
@@ -15,10 +15,10 @@ pub fn fuzz_model(bytes: &[u8]) {
     let columns = model.parts.columns();
     let cells = (0..3 * columns).map(|at| (at / columns * (at % 5)) as f64);
     let rows = Matrix::dense(3, columns, cells.collect()).expect("the cells fill the rows");
-    let mut data = Dataset::new(rows, "made up");
+
     let options = Options::new().threads(1).max_memory(MEMORY);
-    if model.preparation.apply(&mut data).is_ok()
-        && let Ok(prediction) = model.predict(&data.matrix, &options)
+    if let Ok(prepared) = model.preparation.apply(rows)
+        && let Ok(prediction) = model.predict(prepared.matrix(), &options)
     {
         let mut labels = prediction.labels.iter().flatten();
         assert!(labels.all(|&label| label < model.parts.rows()));

@@ -7,7 +7,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub(super) use header::is_header;
-pub(crate) use write::{EnviFiles, envi_abundances, envi_labels};
+pub(crate) use write::{envi_abundances, envi_labels};
 
 use super::binary::{Encoding, Numbers, Scalar};
 use super::input::{Input, failure};
@@ -159,8 +159,8 @@ pub(crate) fn read(header: &Input, data: &Input) -> Result<Dataset> {
         return Err(disagreement("more".to_owned()));
     }
     let mut dataset = Dataset::new(matrix, "ENVI");
-    dataset.warnings = warnings;
-    dataset.notes.push(format!(
+    dataset.warn_of_all(warnings);
+    dataset.note(format!(
         "interleave {layout}, {} bytes a cell",
         encoding.size()
     ));
@@ -192,7 +192,7 @@ fn describe_bands(dataset: &mut Dataset, header: &Header, [lines, samples, bands
     image.map_fields = fields.cloned().collect();
     if image.wavelengths.is_none() && header.text("wavelength").is_some() {
         let doubt = format!("the header's wavelengths are not {bands} numbers, and were ignored");
-        dataset.warnings.push(doubt);
+        dataset.warn(doubt);
     }
     dataset.column_names = header.list("band names", bands);
     dataset.image = Some(image);
@@ -204,9 +204,7 @@ fn blank_no_data(dataset: &mut Dataset, header: &Header, encoding: Encoding) -> 
     let Some(mut ignored) = ignored.filter(|&value| value != 0.0) else {
         return Ok(());
     };
-    dataset
-        .notes
-        .push(format!("cells of {ignored:?} hold no data"));
+    dataset.note(format!("cells of {ignored:?} hold no data"));
     // Headers give the ends of a float's range with too few digits.
     let mut tolerance = 0.0;
     if encoding.scalar == Scalar::F32 {
@@ -247,9 +245,7 @@ fn drop_bad_bands(dataset: &mut Dataset, header: &Header) -> Result<()> {
     }
     if good.len() < bands {
         let dropped = wording::count(bands - good.len(), "band");
-        dataset
-            .warnings
-            .push(format!("{dropped} left out, as marked bad or without data"));
+        dataset.warn(format!("{dropped} left out, as marked bad or without data"));
     }
     dataset.keep_columns(&good)
 }

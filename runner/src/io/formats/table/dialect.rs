@@ -3,7 +3,7 @@
 use super::record::{BLANKS, Record, WHOLE_LINE};
 use crate::io::formats::lines::decode;
 use crate::io::formats::number::{Cell, NumberReader, classify};
-use crate::messages::{Result, wording};
+use crate::messages::{Message, Result, Setting, message, wording};
 
 /// How many cells of a line are looked at to judge a delimiter.
 const CELLS_JUDGED: usize = 40;
@@ -169,7 +169,7 @@ impl Decimals {
 
     /// The mark to read with. Semicolons go with decimal commas, so there a doubt is only a
     /// warning.
-    pub(super) fn decide(&self, warnings: &mut Vec<String>) -> Result<Option<u8>> {
+    pub(super) fn decide(&self, warnings: &mut Vec<Message>) -> Result<Option<u8>> {
         let (None, Some((cell, line))) = (self.known, &self.doubtful) else {
             return Ok(self.known);
         };
@@ -178,11 +178,18 @@ impl Decimals {
             wording::quoted(cell)
         );
         if self.delimiter != b';' {
-            let message = format!("{doubt}; give --decimal , or --decimal .");
+            let message = message!(
+                "{doubt}; give ",
+                Setting::DECIMAL.to(","),
+                " or ",
+                Setting::DECIMAL.to(".")
+            );
             return Err(crate::Error::input(message));
         }
-        warnings.push(format!(
-            "{doubt}, and was read with decimals; --decimal decides"
+        warnings.push(message!(
+            "{doubt}, and was read with decimals; ",
+            Setting::DECIMAL,
+            " decides"
         ));
         Ok(Some(if cell.contains(',') { b',' } else { b'.' }))
     }

@@ -6,7 +6,7 @@ use super::plain::Role;
 use super::{Heading, Record, Table};
 use crate::io::{Dataset, ReadOptions, RowNames};
 use crate::matrix::Matrix;
-use crate::messages::wording;
+use crate::messages::{Message, Setting, message, wording};
 
 const TOTALS: [&str; 6] = ["total", "totals", "sum", "grand total", "mean", "average"];
 
@@ -44,7 +44,7 @@ pub(super) struct Reading<'a> {
 }
 
 impl Reading<'_> {
-    pub(super) fn doubts(&self, options: &ReadOptions) -> impl Iterator<Item = String> + use<> {
+    pub(super) fn doubts(&self, options: &ReadOptions) -> impl Iterator<Item = Message> + use<> {
         let detected = options.row_names == RowNames::Detect;
         let doubts = [
             detected.then(|| self.identifiers_as_data()).flatten(),
@@ -61,7 +61,7 @@ impl Reading<'_> {
         wording::column(index, self.heading.names.as_deref())
     }
 
-    fn identifiers_as_data(&self) -> Option<String> {
+    fn identifiers_as_data(&self) -> Option<Message> {
         let matrix = &self.dataset.matrix;
         let first = self.roles.iter().position(|&role| role != Role::Padding)?;
         if self.roles[first] != Role::Data || matrix.rows < 2 || matrix.columns < 2 {
@@ -82,55 +82,57 @@ impl Reading<'_> {
         } else {
             return None;
         };
-        Some(format!(
-            "{} {sign} and was read as data; give --row-names {} if they are identifiers, or \
-             --row-names none if they are data",
-            self.column(first),
-            first + 1
+        let (column, number) = (self.column(first), first + 1);
+        Some(message!(
+            "{column} {sign} and was read as data; give ",
+            Setting::ROW_NAMES,
+            " {number} if they are identifiers, or ",
+            Setting::ROW_NAMES.to("none"),
+            " if they are data"
         ))
     }
 
-    fn classes_as_names(&self) -> Option<String> {
+    fn classes_as_names(&self) -> Option<Message> {
         let names = self.roles.iter().position(|&role| role == Role::Name)?;
         (!self.table.is_distinct(names, self.heading)).then(|| {
-            format!(
-                "{} has repeated entries and was read as row names; if it holds classes, give it \
-                 as --truth FILE:{}",
-                self.column(names),
-                names + 1
-            )
-        })
+            let (column, number) = (self.column(names), names + 1);
+message!("{column} has repeated entries and was read as row names; if it holds classes, give it as ", Setting::NOT_DATA, " FILE:{number}")})
     }
 
-    fn total_row(&self) -> Option<String> {
+    fn total_row(&self) -> Option<Message> {
         let sign = match self.dataset.row_names.as_ref().and_then(|all| all.last()) {
             Some(name) if is_total(name) => wording::quoted(name),
             _ if ends_with_sums(&self.dataset.matrix) => "which sums the others".to_owned(),
             _ => return None,
         };
-        Some(format!(
+        Some(message!(
             "the last row, {sign}, was read as data; start it with # to skip it"
         ))
     }
 
-    fn total_column(&self) -> Option<String> {
+    fn total_column(&self) -> Option<Message> {
         let name = self.dataset.column_names.as_ref()?.last()?;
         (is_total(name) && self.dataset.matrix.columns > 2).then(|| {
             let name = wording::quoted(name);
-            format!("the column {name} was read as data; --ignore {name} leaves it out")
+            message!(
+                "the column {name} was read as data; ",
+                Setting::IGNORE,
+                " {name} leaves it out"
+            )
         })
     }
 
     /// One word above pairs of digits may be the header of one column with decimal commas.
-    fn split_decimals(&self) -> Option<String> {
+    fn split_decimals(&self) -> Option<Message> {
         let table = self.table;
         let is_whole = |row: &Record| row.cell(1).iter().all(u8::is_ascii_digit);
         let has_lone_title = table.titles == 1 && self.heading.names.is_none();
         let is_pairs = (table.delimiter, table.width) == (b',', 2);
         (has_lone_title && is_pairs && table.sample.iter().all(is_whole)).then(|| {
-            "the rows were read as two columns; for one column with decimal commas, give \
-             --delimiter ';'"
-                .to_owned()
+            message!(
+                "the rows were read as two columns; for one column with decimal commas, give ",
+                Setting::DELIMITER.to("';'")
+            )
         })
     }
 }

@@ -7,7 +7,7 @@ use super::{Content, Record, Table};
 use crate::io::formats::number::Cell;
 use crate::io::selection::Columns;
 use crate::io::{ReadOptions, RowNames};
-use crate::messages::{Result, wording};
+use crate::messages::{Result, Setting, message, wording};
 
 /// Words that head a column of names, nodes or classes far more often than they are one.
 const COLUMN_WORDS: &str = "name id index item row sample document doc file gene country node \
@@ -156,12 +156,8 @@ impl Table {
             let is_word =
                 |&at: &usize| self.contents[at] == Content::Numbers && first.kind(at) == Cell::Text;
             let column = (0..self.width).find(is_word).unwrap_or(0);
-            return Err(first.error(format!(
-                "the first row has numbers, but {} in column {}; correct that cell, or give \
-                 --header yes if the row is a header",
-                wording::quoted(&first.text(column)),
-                column + 1
-            )));
+            let (cell, column) = (wording::quoted(&first.text(column)), column + 1);
+            return Err(first.error(message!("the first row has numbers, but {cell} in column {column}; correct that cell, or give ", Setting::HEADER.to("yes"), " if the row is a header")));
         }
         if !is_mixed && self.has_evident_header() {
             return Ok(true);
@@ -171,13 +167,17 @@ impl Table {
             _ => Some(!is_mixed),
         };
         let line = first.line;
-        self.warnings
-            .extend(verdict.map(|is_header| match is_header {
-                true => format!("line {line} was read as a header; give --header no if it is data"),
-                false => {
-                    format!("line {line} was read as data; give --header yes if it is a header")
-                }
-            }));
+        if let Some(is_header) = verdict {
+            let (taken, answer, other) = match is_header {
+                true => ("a header", "no", "data"),
+                false => ("data", "yes", "a header"),
+            };
+            self.warnings.push(message!(
+                "line {line} was read as {taken}; give ",
+                Setting::HEADER.to(answer),
+                " if it is {other}"
+            ));
+        }
         Ok(verdict == Some(true))
     }
 
@@ -253,7 +253,9 @@ impl Table {
             RowNames::None => Ok(None),
             RowNames::Column(wanted) => {
                 let found = self.columns(heading).find(wanted);
-                found.map(Some).map_err(|error| error.at("--row-names"))
+                found
+                    .map(Some)
+                    .map_err(|error| wording::blame(Setting::ROW_NAMES, &error))
             }
             RowNames::Detect => {
                 let mut columns = (0..self.width).filter(|&at| !self.is_padding(at, heading));

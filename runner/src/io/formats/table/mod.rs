@@ -17,7 +17,7 @@ use super::input::Input;
 use super::lines::{Lines, decode, utf16};
 use super::number::{Cell, truth_value};
 use crate::io::ReadOptions;
-use crate::messages::{Error, Result, wording};
+use crate::messages::{Error, Message, Result, Setting, message, wording};
 use dialect::{Decimals, commonest, delimiter_name, detect_delimiter};
 use rows::{after_marker, is_tight};
 
@@ -49,7 +49,7 @@ pub(crate) struct Table {
     /// How many lines above the sample were titles.
     titles: usize,
     pub(crate) notes: Vec<String>,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Vec<Message>,
 }
 
 /// The first lines that are not empty, with their numbers.
@@ -227,8 +227,7 @@ impl Table {
                 "line {} starts with {} and was read as a row; a space after the first sign makes \
                  it a comment",
                 record.line,
-                wording::quoted(&decode(record.cell(0)))
-            ));
+                wording::quoted(&decode(record.cell(0)))).into());
         }
         Ok(())
     }
@@ -238,12 +237,12 @@ impl Table {
         if record.fits(self.width) {
             return Ok(());
         }
-        Err(record.error(format!(
-            "the row has {}, but the others have {} (separated by {}); correct it, start it with \
-             # to skip it, or give --delimiter",
-            wording::count(record.len(), "cell"),
-            self.width,
-            delimiter_name(self.delimiter)
+        let (cells, width) = (wording::count(record.len(), "cell"), self.width);
+        let delimiter = delimiter_name(self.delimiter);
+        Err(record.error(message!(
+            "the row has {cells}, but the others have {width} (separated by {delimiter}); correct \
+             it, start it with # to skip it, or give ",
+            Setting::DELIMITER
         )))
     }
 

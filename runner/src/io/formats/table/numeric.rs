@@ -11,7 +11,7 @@ use crate::io::formats::number::{Cell, NumberReader, truth_value};
 use crate::io::selection::indices_of;
 use crate::io::{Dataset, ReadOptions};
 use crate::matrix::rows::TableRows;
-use crate::messages::{Error, ErrorKind, Result, wording};
+use crate::messages::{Error, ErrorKind, Message, Result, Setting, message, wording};
 
 /// What a caller wants of a table beyond the user's options.
 #[derive(Clone, Copy, Default)]
@@ -101,27 +101,33 @@ impl Reader<'_> {
             .filter(|name| !name.is_empty());
         let id = name.map_or((column + 1).to_string(), |name| wording::quoted(name));
         let remedy = if self.roles[column] == Role::Padding {
-            "stands in a column that is empty above; give that column a header, or remove it"
-                .to_owned()
+            "stands in a column that is empty above; give that column a header, or remove it".into()
         } else if record.is_number(column) {
             let mark = char::from(self.decimal.unwrap_or(b'.'));
-            format!(
-                "is not a number with the decimal mark \"{mark}\"; correct it, or give --decimal"
+            message!(
+                "is not a number with the decimal mark \"{mark}\"; correct it, or give ",
+                Setting::DECIMAL
             )
         } else if self.table.contents[column] == Content::Text {
-            format!(
-                "is text, and so is its column; leave it out with --ignore {id}, or use it as \
-                 --row-names {id} or --truth FILE:{id}"
+            message!(
+                "is text, and so is its column; leave it out with ",
+                Setting::IGNORE,
+                " {id}, or use it as ",
+                Setting::ROW_NAMES,
+                " {id} or ",
+                Setting::NOT_DATA,
+                " FILE:{id}"
             )
         } else {
-            format!(
-                "is not a number; correct it, leave the column out with --ignore {id}, or start \
-                 the line with # to skip it"
+            message!(
+                "is not a number; correct it, leave the column out with ",
+                Setting::IGNORE,
+                " {id}, or start the line with # to skip it"
             )
         };
         let cell = wording::quoted(&record.text(column));
         let place = format!("line {}, {}", record.line, wording::column(column, names));
-        Error::input(format!("{cell} {remedy}")).at(place)
+        Error::input(message!("{cell} ", remedy)).at(place)
     }
 
     /// Any row. Returns its name, or `None` if the line is to be skipped.
@@ -199,7 +205,7 @@ impl Reader<'_> {
         (dataset.row_names, dataset.origin.lines) = (names, lines);
         if rows.empty_rows > 0 {
             let rows = wording::count(rows.empty_rows, "empty row");
-            dataset.notes.push(format!("{rows} skipped"));
+            dataset.note(format!("{rows} skipped"));
         }
         Ok(dataset)
     }
@@ -210,14 +216,23 @@ impl Reader<'_> {
         let names = heading.names.as_deref();
         dataset.column_names = names.map(|names| pick(names, &data));
         dataset.origin.columns = Some(data);
-        dataset
-            .notes
-            .splice(..0, table.notes.iter().cloned().chain(describe(self)));
-        dataset.warnings = [&table.warnings[..], &self.warnings].concat();
+        dataset.notes.splice(
+            ..0,
+            table
+                .notes
+                .iter()
+                .cloned()
+                .chain(describe(self))
+                .map(Message::from),
+        );
+        dataset.warn_of_all(table.warnings.clone());
+        dataset.warn_of_all(self.warnings.clone());
         let truths = wording::list(self.truths.iter().map(|&at| wording::column(at, names)));
         if !truths.is_empty() {
-            dataset.warnings.push(format!(
-                "TRUE and FALSE were read as 1 and 0 in {truths}; --ignore leaves columns out"
+            dataset.warn(message!(
+                "TRUE and FALSE were read as 1 and 0 in {truths}; ",
+                Setting::IGNORE,
+                " leaves columns out"
             ));
         }
         let reading = Reading {
@@ -227,7 +242,7 @@ impl Reader<'_> {
             dataset,
         };
         let doubts = reading.doubts(options);
-        dataset.warnings.extend(doubts);
+        dataset.warn_of_all(doubts);
     }
 }
 
@@ -239,9 +254,13 @@ pub(crate) fn read_numbers(
     read_table(&mut table, wanted, options).map_err(|error| {
         if error.kind() == ErrorKind::Input
             && table.is_prose()
-            && !error.to_string().contains("--text")
+            && !error.message().settings().any(|it| it == Setting::TEXT)
         {
-            return Error::input(format!("{error}. If each line is a document, add --text"));
+            return Error::input(message!(
+                error.message().clone(),
+                ". If each line is a document, add ",
+                Setting::TEXT
+            ));
         }
         error
     })
@@ -269,13 +288,21 @@ fn read_table(table: &mut Table, wanted: Wanted, options: &ReadOptions) -> Resul
     let data = indices_of(roles.iter().map(|&role| role == Role::Data));
     if data.is_empty() {
         return Err(Error::input(match (wanted.names, &heading.names) {
-            (Some(names), Some(_)) => format!(
-                "none of the model's columns is here; it needs {}",
+            (Some(names), Some(_)) => message!(
+                "none of the model's columns is here; it needs ",
                 wording::list(names.iter().map(|name| wording::quoted(name)))
             ),
-            _ => "no column of numbers is left; check --delimiter, --columns and --ignore, or \
-                  add --text if each line is a document"
-                .to_owned(),
+            _ => message!(
+                "no column of numbers is left; check ",
+                Setting::DELIMITER,
+                ", ",
+                Setting::COLUMNS,
+                " and ",
+                Setting::IGNORE,
+                ", or add ",
+                Setting::TEXT,
+                " if each line is a document"
+            ),
         }));
     }
     let mut decimal = table.decimal_mark(&heading, &data, options, false)?;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::io::formats::lines::{LONGEST_LINE, decode};
 use crate::io::formats::number::{Cell, classify};
 use crate::matrix::memory::size_text;
-use crate::messages::{Error, Result};
+use crate::messages::{Error, Message, Result};
 
 /// The delimiter that stands for any run of spaces and tabs.
 pub(crate) const BLANKS: u8 = b' ';
@@ -183,7 +183,7 @@ impl Record {
         self.len() >= width && (width..self.len()).all(|index| self.cell(index).is_empty())
     }
 
-    pub(crate) fn error(&self, message: impl Into<crate::messages::Message>) -> Error {
+    pub(crate) fn error(&self, message: impl Into<Message>) -> Error {
         Error::input(message).at(format_args!("line {}", self.line))
     }
 }

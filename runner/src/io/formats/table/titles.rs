@@ -121,10 +121,13 @@ impl Table {
             if certain {
                 self.notes.push(format!("line {line} is a title"));
             } else {
-                self.warnings.push(format!(
-                    "line {line} does not fit the table and was skipped as a title; start it \
+                self.warnings.push(
+                    format!(
+                        "line {line} does not fit the table and was skipped as a title; start it \
                      with # if it is one"
-                ));
+                    )
+                    .into(),
+                );
             }
             count += 1;
         }

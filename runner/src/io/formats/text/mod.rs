@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::input::{Input, failure};
 use super::lines::{Lines, text_head};
 use crate::io::{Dataset, ReadOptions};
-use crate::messages::{Error, Result, wording};
+use crate::messages::{Error, Result, Setting, message, wording};
 use words::Counts;
 
 /// One document a line. Up to the last one an empty line counts, so rows match line numbers.
@@ -17,10 +17,11 @@ pub(crate) fn read_lines(
     vocabulary: Option<&[String]>,
 ) -> Result<Dataset> {
     if text_head(input).is_none() {
-        return Err(Error::input(
+        return Err(Error::input(message!(
             "this is not plain text, since it holds zero bytes or control codes; save it as UTF-8, or \
-             leave out --text",
-        ));
+             leave out ",
+            Setting::TEXT
+        )));
     }
     let (mut lines, mut counts) = (Lines::new(input), Counts::new(options, vocabulary)?);
     let mut empty = 0;
@@ -114,9 +115,7 @@ pub(crate) fn read_folder(
     let mut dataset = counts.finish(options)?;
     if !skipped.is_empty() {
         let skipped = wording::list(skipped);
-        dataset
-            .warnings
-            .push(format!("skipped, as not plain text: {skipped}"));
+        dataset.warn(format!("skipped, as not plain text: {skipped}"));
     }
     (dataset.row_names, dataset.files) = (Some(names), files);
     Ok(dataset)

@@ -10,7 +10,7 @@ use crate::io::names::composed;
 use crate::io::selection::indices_of;
 use crate::io::{Dataset, Frequency, ReadOptions, Source};
 use crate::matrix::rows::SparseRows;
-use crate::messages::{Error, Result};
+use crate::messages::{Error, Result, Setting, message, wording};
 
 /// Longer runs of letters are encoded data, not words.
 const LONGEST_WORD: usize = 64;
@@ -40,7 +40,8 @@ fn stop_words(options: &ReadOptions) -> Result<HashSet<String>> {
     match &options.stop_words {
         None => add(ENGLISH_STOP_WORDS),
         Some(path) => {
-            let place = |error: Error| error.at(Source::parse(path)).at("--stop-words");
+            let place =
+                |error: Error| wording::blame(Setting::STOP_WORDS, &error.at(Source::from(path)));
             let mut lines = Lines::new(&Input::open(path, options.budget()).map_err(place)?);
             while lines.advance().map_err(place)? {
                 add(decode(lines.line()).split('#').next().unwrap_or(""));
@@ -134,9 +135,14 @@ impl<'a> Counts<'a> {
         }
         let mut kept = indices_of(frequencies.iter().map(|it| (least..=most).contains(it)));
         if kept.is_empty() {
-            return Err(Error::input(
-                "no words are left; check the text, --stop-words, --min-df and --max-df",
-            ));
+            return Err(Error::input(message!(
+                "no words are left; check the text, ",
+                Setting::STOP_WORDS,
+                ", ",
+                Setting::MIN_DF,
+                " and ",
+                Setting::MAX_DF
+            )));
         }
         kept.sort_unstable_by_key(|&column| &words[column]);
         let list = if options.stop_words.is_some() {
@@ -144,7 +150,7 @@ impl<'a> Counts<'a> {
         } else {
             "English"
         };
-        dataset.notes.push(format!(
+        dataset.note(format!(
             "{} of {} words kept, apart from {list} stop words",
             kept.len(),
             words.len()

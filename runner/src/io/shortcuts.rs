@@ -1,20 +1,20 @@
-//! The library's readers: the command line's, with everything left to detection.
+//! One call for a plain result, with everything left to detection.
 
 use std::path::Path;
 
-use super::{GraphFormat, GraphOptions, Labels, read_dataset, read_graph, with_source};
-use crate::io::{ReadOptions, Source};
+use super::options::GraphFormat;
+use super::read::read_bare_labels;
+use super::reader::Reader;
 use crate::matrix::Matrix;
 use crate::messages::Result;
-use crate::prepare;
-use crate::prepare::PrepareOptions;
 
 /// Reads a matrix, one item a row.
 ///
 /// The format is told from the contents: a delimited table, XLSX, Matrix Market, NPY, NPZ, MAT 4
 /// or 5, SVMlight or ENVI, with or without gzip. `FILE:NAME` picks a variable or a column. Headers
 /// and row names are left out, a mostly-zero matrix comes back sparse, and a cube as pixels ×
-/// bands. A folder of text files gives word counts. A missing cell is an error.
+/// bands. A folder of text files gives word counts. A missing cell is an error. A [`Reader`] has
+/// options, and keeps the names and the warnings.
 ///
 /// ```
 /// # let folder = tempfile::tempdir().unwrap();
@@ -25,8 +25,8 @@ use crate::prepare::PrepareOptions;
 /// # Ok::<(), orthant::Error>(())
 /// ```
 pub fn read(path: impl AsRef<Path>) -> Result<Matrix> {
-    let mut dataset = read_dataset(&Source::parse(path.as_ref()), &ReadOptions::default())?;
-    prepare::prepare(&mut dataset, &PrepareOptions::default())?;
+    let dataset = Reader::new().read(path)?;
+    dataset.require_complete()?;
     Ok(dataset.matrix)
 }
 
@@ -45,12 +45,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<Matrix> {
 /// # Ok::<(), orthant::Error>(())
 /// ```
 pub fn read_edges(path: impl AsRef<Path>) -> Result<(Matrix, Vec<String>)> {
-    let edges = GraphOptions {
-        format: Some(GraphFormat::Edges),
-        sum_repeats: false,
-    };
-    let source = Source::parse(path.as_ref());
-    let graph = read_graph(&source, &edges, &ReadOptions::default())?;
+    let graph = Reader::new().format(GraphFormat::Edges).read_graph(path)?;
     Ok((graph.matrix, graph.row_names.unwrap_or_default()))
 }
 
@@ -67,7 +62,7 @@ pub fn read_edges(path: impl AsRef<Path>) -> Result<(Matrix, Vec<String>)> {
 /// # Ok::<(), orthant::Error>(())
 /// ```
 pub fn read_classes(path: impl AsRef<Path>) -> Result<Vec<usize>> {
-    classes(path.as_ref(), None)
+    Ok(read_bare_labels(&path.into(), None)?.indices)
 }
 
 /// Like [`read_classes`], in the order of `names`, from a file whose lines are `name class`.
@@ -81,15 +76,5 @@ pub fn read_classes(path: impl AsRef<Path>) -> Result<Vec<usize>> {
 /// # Ok::<(), orthant::Error>(())
 /// ```
 pub fn read_classes_by_name(path: impl AsRef<Path>, names: &[String]) -> Result<Vec<usize>> {
-    classes(path.as_ref(), Some(names))
-}
-
-fn classes(path: &Path, names: Option<&[String]>) -> Result<Vec<usize>> {
-    let (source, options) = (Source::parse(path), ReadOptions::default());
-    let rows = names.map(<[String]>::len);
-    with_source(&source, &options, |opened| {
-        let mut column = opened.label_column(rows, &options)?;
-        column.align(rows.unwrap_or(column.values.len()), names)?;
-        Ok(Labels::new(column, &source)?.classes)
-    })
+    Ok(read_bare_labels(&path.into(), Some(names))?.indices)
 }

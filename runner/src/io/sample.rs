@@ -1,10 +1,10 @@
-//! The sample that `demo` clusters: shopping baskets, each drawn from one of six habits.
+//! A sample to try things on: shopping baskets, each drawn from one of six habits.
 
 use orthant_core::internal::Random;
 
-use crate::io::{Dataset, Labels};
-use crate::matrix::Matrix;
-use crate::messages::Result;
+use super::dataset::Dataset;
+use super::read::Classes;
+use crate::matrix::{Matrix, Storage};
 
 /// A habit's name, how many shoppers have it, and its favourite products.
 const HABITS: [(&str, usize, [&str; 4]); 6] = [
@@ -22,10 +22,10 @@ const HABITS: [(&str, usize, [&str; 4]); 6] = [
 /// What everyone buys, and what therefore sets nobody apart.
 const STAPLES: [&str; 4] = ["milk", "bread", "eggs", "coffee"];
 
-pub(super) fn habits() -> Labels {
+fn habits() -> Classes {
     let numbered = HABITS.iter().enumerate();
-    Labels {
-        classes: numbered
+    Classes {
+        indices: numbered
             .flat_map(|(class, habit)| vec![class; habit.1])
             .collect(),
         names: HABITS.iter().map(|habit| habit.0.to_owned()).collect(),
@@ -33,13 +33,16 @@ pub(super) fn habits() -> Labels {
     }
 }
 
-pub(super) fn baskets() -> Result<Dataset> {
+/// Generated data to try things on: how often 1200 shoppers bought each of 28 products, and which
+/// of six habits each shopper has. It is the same every time.
+pub fn sample_baskets() -> (Dataset, Classes) {
+    let habits = habits();
     let products = HABITS.iter().flat_map(|habit| habit.2).chain(STAPLES);
     let products: Vec<_> = products.map(str::to_owned).collect();
-    let (classes, columns) = (habits().classes, products.len());
+    let (classes, columns) = (&habits.indices, products.len());
     let mut random = Random::new(1);
     let mut counts = vec![0.0; classes.len() * columns];
-    for (basket, &habit) in counts.chunks_mut(columns).zip(&classes) {
+    for (basket, &habit) in counts.chunks_mut(columns).zip(classes) {
         let side_habit = random.below(HABITS.len());
         for _ in 0..15 + random.below(40) {
             // Earlier favourites are bought more often.
@@ -53,12 +56,14 @@ pub(super) fn baskets() -> Result<Dataset> {
             basket[product] += 1.0;
         }
     }
-    let mut data = Dataset::new(Matrix::dense(classes.len(), columns, counts)?, "generated");
+    let counts = Matrix::from_storage(classes.len(), columns, Storage::Dense(counts));
+    let mut data = Dataset::new(counts, "generated");
+    data.source = "generated sample".to_owned();
     data.row_names = Some(
         (1..=classes.len())
             .map(|at| format!("shopper {at}"))
             .collect(),
     );
     data.column_names = Some(products);
-    Ok(data)
+    (data, habits)
 }

@@ -1,0 +1,121 @@
+//! The choice of steps.
+
+use super::options::{Missing, Needs, Negative, Scale, Weighting};
+use super::preparation::Preparation;
+use super::prepared::Prepared;
+use super::{columns, symmetry};
+use crate::io::Dataset;
+use crate::matrix::memory::Budget;
+use crate::messages::{Result, WarningKind};
+
+/// Makes data ready for a model, in a way that can be repeated on new rows.
+///
+/// The steps run in this order: missing cells, negative cells, logarithms, scaling, weighting,
+/// symmetry. If scaling centres the columns, negative cells are dealt with after it.
+///
+/// ```
+/// use orthant::{Matrix, Missing, Prepare, Scale};
+///
+/// let data = Matrix::dense(3, 1, vec![2.0, f64::NAN, 8.0])?;
+/// let prepared = Prepare::new().missing(Missing::Mean).scale(Scale::Max).fit(data)?;
+/// assert_eq!(prepared.matrix().to_vec(), [0.25, 0.625, 1.0]);
+///
+/// let new_rows = prepared.preparation().apply(Matrix::dense(1, 1, vec![4.0])?)?;
+/// assert_eq!(new_rows.matrix().to_vec(), [0.5]);
+/// # Ok::<(), orthant::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Prepare {
+    missing: Missing,
+    negative: Option<Negative>,
+    log1p: bool,
+    scale: Scale,
+    weighting: Option<Weighting>,
+    symmetrize: bool,
+    max_memory: Option<u64>,
+    needs: Needs,
+}
+
+impl Prepare {
+    /// Steps that refuse a missing cell, weight raw text by tf-idf, and change nothing else.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// What to do with a missing or infinite cell.
+    pub fn missing(mut self, missing: Missing) -> Self {
+        self.missing = missing;
+        self
+    }
+
+    /// What to do with a negative cell.
+    pub fn negative(mut self, negative: Negative) -> Self {
+        self.negative = Some(negative);
+        self
+    }
+
+    /// Whether to replace each cell x by ln(1 + x).
+    pub fn log1p(mut self, log1p: bool) -> Self {
+        self.log1p = log1p;
+        self
+    }
+
+    /// How to bring the columns to one scale.
+    pub fn scale(mut self, scale: Scale) -> Self {
+        self.scale = scale;
+        self
+    }
+
+    /// How to weight each row. The default is tf-idf for raw text, and otherwise none.
+    pub fn weighting(mut self, weighting: Weighting) -> Self {
+        self.weighting = Some(weighting);
+        self
+    }
+
+    /// Whether to average a square matrix with its transpose. This is not repeated on new rows.
+    pub fn symmetrize(mut self, symmetrize: bool) -> Self {
+        self.symmetrize = symmetrize;
+        self
+    }
+
+    /// Refuses to fill in a sparse matrix beyond so many bytes. The default is what the machine has.
+    pub fn max_memory(mut self, bytes: u64) -> Self {
+        self.max_memory = Some(bytes);
+        self
+    }
+
+    /// Adds what a model needs. The user's own choices hold, whether made before or after.
+    pub(crate) fn with_needs(mut self, needs: Needs) -> Self {
+        self.needs = needs;
+        self
+    }
+
+    /// Fits the steps to the data, and applies them in place.
+    pub fn fit(&self, data: impl Into<Dataset>) -> Result<Prepared> {
+        let (data, needs) = (data.into(), self.needs);
+        let negative = self.negative.unwrap_or(needs.negative);
+        let for_text = data.is_text.then_some(Weighting::Tfidf);
+        let weighting = self.weighting.or(for_text).unwrap_or_default();
+        let unfitted = Preparation {
+            missing: self.missing,
+            negative,
+            log1p: self.log1p,
+            scale: self.scale,
+            weighting,
+            ..Preparation::default()
+        };
+        let mut prepared =
+            Prepared::new(data, unfitted, Some(needs), Budget::new(self.max_memory))?;
+        let data = &mut prepared.data;
+        if needs.symmetric || self.symmetrize {
+            symmetry::make_symmetric(data, self.symmetrize)?;
+        }
+        if needs.features && self.scale == Scale::None && weighting != Weighting::Tfidf {
+            let warning = columns::swamping(data, negative == Negative::Allow);
+            data.warnings
+                .extend(warning.map(|it| WarningKind::Data.says(it)));
+        }
+        Ok(prepared)
+    }
+}

@@ -1,0 +1,129 @@
+//! Prepared data, and the way back to the rows of its input.
+
+use super::options::Needs;
+use super::preparation::Preparation;
+use super::steps::Steps;
+use crate::io::Dataset;
+use crate::matrix::Matrix;
+use crate::matrix::memory::Budget;
+use crate::messages::Result;
+
+/// Data that is ready for a model, with the [`Preparation`] that made it so.
+#[derive(Clone, Debug)]
+pub struct Prepared {
+    pub(super) data: Dataset,
+    preparation: Preparation,
+    input_rows: usize,
+    kept: Option<Vec<usize>>,
+    /// The names of all input rows, if some were dropped.
+    input_names: Option<Vec<String>>,
+    /// The input, if it has two columns, for a scatter plot.
+    points: Option<Matrix>,
+}
+
+impl Preparation {
+    /// Prepares new rows as the fitted ones were. They must have the same columns in the same order.
+    pub fn apply(&self, data: impl Into<Dataset>) -> Result<Prepared> {
+        let data = data.into();
+        let columns = data.matrix.columns;
+        if !self.fits(columns) {
+            return Err(data.error(format!(
+                "the model's preparation does not fit these {columns} columns; give the columns \
+                 that it was fitted to, or fit it again"
+            )));
+        }
+        Prepared::new(data, self.clone(), None, Budget::default())
+    }
+}
+
+impl Prepared {
+    /// Runs the steps. With `fitting`, they fill in the preparation's lists as they go.
+    pub(super) fn new(
+        mut data: Dataset,
+        mut preparation: Preparation,
+        fitting: Option<Needs>,
+        budget: Budget,
+    ) -> Result<Self> {
+        let input_rows = data.matrix.rows;
+        let points = (data.matrix.columns == 2).then(|| data.matrix.clone());
+        let steps = Steps {
+            dataset: &mut data,
+            plan: &mut preparation,
+            fitting,
+            budget,
+            kept: None,
+        };
+        let kept = steps.run()?;
+        let input_names = kept.as_ref().and_then(|kept| {
+            let all = data.row_names.take()?;
+            data.row_names = Some(kept.iter().map(|&row| all[row].clone()).collect());
+            Some(all)
+        });
+        Ok(Self {
+            data,
+            preparation,
+            input_rows,
+            kept,
+            input_names,
+            points,
+        })
+    }
+
+    /// The rows that were kept, with their names, and the warnings of reading and preparing.
+    pub fn data(&self) -> &Dataset {
+        &self.data
+    }
+
+    /// The same, without a copy.
+    pub fn into_data(self) -> Dataset {
+        self.data
+    }
+
+    /// The prepared cells.
+    pub fn matrix(&self) -> &Matrix {
+        &self.data.matrix
+    }
+
+    /// What was done, to repeat on new rows.
+    pub fn preparation(&self) -> &Preparation {
+        &self.preparation
+    }
+
+    /// The input row of each prepared row, or `None` if no row was dropped.
+    pub fn kept_rows(&self) -> Option<&[usize]> {
+        self.kept.as_deref()
+    }
+
+    /// How many rows the input had.
+    pub fn input_rows(&self) -> usize {
+        self.input_rows
+    }
+
+    /// The name of each row of the input, dropped or not.
+    pub fn input_row_names(&self) -> Option<&[String]> {
+        self.input_names.as_deref().or(self.data.row_names())
+    }
+
+    /// Turns a value for each prepared row, such as its label, into one for each input row. The
+    /// rows that were dropped get `fill`.
+    pub fn spread<T: Clone>(&self, values: &[T], fill: T) -> Vec<T> {
+        let Some(kept) = &self.kept else {
+            return values.to_vec();
+        };
+        let mut all = vec![fill; self.input_rows];
+        for (&row, value) in kept.iter().zip(values) {
+            all[row] = value.clone();
+        }
+        all
+    }
+
+    /// The rows and columns of the input.
+    pub(crate) fn input_shape(&self) -> (usize, usize) {
+        (self.input_rows, self.data.matrix.columns)
+    }
+
+    /// The cells of the input, if it has exactly two columns.
+    pub(crate) fn points(&self) -> Option<&Matrix> {
+        self.points.as_ref()
+    }
+}
