@@ -46,11 +46,11 @@ pub mod backend {
 pub mod internal {
     pub use crate::linalg::{invert_cholesky_factor, multiply};
     pub use crate::models::{
-        Embeddable, EmbeddingAlone, FromLabels, eigenvalue_scratch, leading_eigenvalues,
-        least_total_angle,
+        Embeddable, EmbeddingAlone, eigenvalue_scratch, leading_eigenvalues, least_total_angle,
     };
     pub use crate::numbers::Random;
     #[cfg(feature = "std")]
     pub use crate::numbers::Supply;
+    pub use crate::solver::refine::{Finish, FromLabels, Placement};
     pub use crate::solver::{Outline, PathSetting, Plan, Smooth, layout};
 }

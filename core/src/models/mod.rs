@@ -25,7 +25,7 @@ pub use assignment::Assignment;
 pub use custom::{Custom, Objective};
 pub use embedding::{Embeddable, eigenvalue_scratch, leading_eigenvalues};
 pub use gradient_check::{Discrepancy, GradientCheck, check_gradient};
-pub use graph::{Cut, EmbeddingAlone, FromLabels};
+pub use graph::{Cut, EmbeddingAlone};
 pub use indicators::Indicators;
 pub(crate) use indicators::RotationSearch;
 pub use kl::{Kl, likeliest_part, write_log_shares};

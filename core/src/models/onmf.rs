@@ -170,6 +170,8 @@ impl<'a, T: Real> Movable for Onmf<'a, T> {
     where
         Self: 'm;
 
+    const WELCOMES_EVERY_ROW: bool = true;
+
     fn scores<'m>(&'m self, memory: Memory<'m, T>) -> Self::Scores<'m> {
         EigenScores::new(&self.gram, memory)
     }

@@ -15,7 +15,7 @@ use crate::numbers::{Sum, add_compensated};
 use crate::solver::refine::{Budget, Movable};
 use crate::solver::{Effort, Model, Run};
 use moves::CutScores;
-pub use plans::{EmbeddingAlone, FromLabels};
+pub use plans::EmbeddingAlone;
 
 /// Divides the nodes of a graph into k clusters with few edges between them.
 ///

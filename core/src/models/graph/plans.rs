@@ -1,4 +1,4 @@
-//! How a cut is solved: whole, or in the parts that a caller with coarser graphs chains together.
+//! How a cut is solved: whole, or only as far as a caller with finer graphs needs.
 
 use super::Cut;
 use super::regrow::Regrow;
@@ -9,14 +9,6 @@ use crate::solver::{Auto, Method, Skip};
 
 impl<T: Real> Method<Cut<'_, T>> for Auto {
     type Plan = (EmbeddingStart<T>, Skip, Refinement<T, Skip, Regrow>);
-}
-
-/// [`Auto`] for a solve that is given its start, and so needs no room for eigenvectors.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct FromLabels;
-
-impl<T: Real> Method<Cut<'_, T>> for FromLabels {
-    type Plan = (Skip, Skip, Refinement<T, Skip, Regrow>);
 }
 
 /// The start of [`Auto`] alone, for a coarse graph whose moves would only mislead a finer one.

@@ -34,7 +34,7 @@ pub(super) struct Outcome<T> {
 pub(super) struct Descent<'a, T> {
     /// Per row: 1 where a change pays, else the gain as a share of the stake.
     urgency: &'a mut [T],
-    products: &'a mut [T],
+    pub(super) products: &'a mut [T],
 }
 
 const FLOATS: [Extent; 2] = [Extent::N, Extent(Dimension::Chunk, Dimension::Clusters)];
@@ -55,15 +55,79 @@ impl<'a, T: Real> Descent<'a, T> {
         visit: Visit,
         least_regain: T,
     ) -> Outcome<T> {
-        let backend = run.backend;
-        let mut scores = model.scores(run.memory.lend());
-        let x = &mut run.current;
-        let mut outcome = Outcome::default();
-        for chunk in chunks(run.shape.rows, run.shape.chunk()) {
-            self.score_chunk(backend, &scores, x, chunk.clone(), visit, least_regain);
-            self.move_rows(backend, &mut scores, x, chunk, least_regain, &mut outcome);
+        self.confirmed(model, run, |descent, run, rows| {
+            let (backend, length) = (run.backend, run.shape.chunk());
+            let (mut scores, x) = (model.scores(run.memory.lend()), &mut run.current);
+            let mut outcome = Outcome::default();
+            for chunk in chunks(rows, length) {
+                descent.score_chunk(backend, &scores, x, chunk.clone(), visit, least_regain);
+                descent.move_rows(backend, &mut scores, x, chunk, least_regain, &mut outcome);
+            }
+            outcome.is_stale = scores.is_stale();
+            outcome
+        })
+    }
+
+    /// Lets the rows that have no label join one by one, each where it gains most.
+    pub(super) fn admit<M: Movable<Float = T>>(
+        &mut self,
+        model: &M,
+        run: &mut Run<'_, T>,
+    ) -> Outcome<T> {
+        for (urgency, &label) in self.urgency.iter_mut().zip(&*run.current.labels) {
+            *urgency = T::count(usize::from(label == UNASSIGNED));
         }
-        outcome.is_stale = scores.is_stale();
+        self.confirmed(model, run, |descent, run, rows| {
+            let (mut scores, x) = (model.scores(run.memory.lend()), &mut run.current);
+            let mut outcome = Outcome::default();
+            descent.move_rows(run.backend, &mut scores, x, rows, T::INFINITY, &mut outcome);
+            outcome.is_stale = scores.is_stale();
+            outcome
+        })
+    }
+
+    /// Sends the rows that have no label to their best clusters, all at once, unless they would
+    /// weigh more than `heaviest` there. The point then needs valuing.
+    pub(super) fn enlist<M: Movable<Float = T>>(
+        &mut self,
+        model: &M,
+        run: &mut Run<'_, T>,
+        heaviest: T,
+    ) {
+        // The new weights wait, so that every row is scored against the same point.
+        let weights = &mut *self.urgency;
+        weights.copy_from_slice(run.current.weights);
+        survey(
+            self.products,
+            model,
+            run,
+            &mut |row, label, target, [weight, ..]| {
+                if *label == UNASSIGNED && target != UNASSIGNED && weight <= heaviest {
+                    (*label, weights[row]) = (target, weight);
+                }
+            },
+        );
+        run.current.weights.copy_from_slice(weights);
+    }
+
+    /// Lets `change` work on all rows: a chunk at a time, if the model must confirm each.
+    #[inline(always)]
+    fn confirmed<M: Movable<Float = T>>(
+        &mut self,
+        model: &M,
+        run: &mut Run<'_, T>,
+        mut change: impl FnMut(&mut Self, &mut Run<'_, T>, Range<usize>) -> Outcome<T>,
+    ) -> Outcome<T> {
+        if !M::CONFIRMS_MOVES {
+            return change(self, run, 0..run.shape.rows);
+        }
+        let mut outcome = Outcome::default();
+        for chunk in chunks(0..run.shape.rows, run.shape.chunk()) {
+            change(self, run, chunk.clone());
+            let (gain, moves) = model.confirm(run, chunk);
+            outcome.gain += gain;
+            outcome.moves += moves;
+        }
         outcome
     }
 
@@ -164,60 +228,64 @@ impl<'a, T: Real> Descent<'a, T> {
             },
         );
     }
+}
 
-    /// Shows `inspect` each row's best move: its target, and its weight, gain and misfit.
-    pub(super) fn survey<M: Movable<Float = T>>(
-        &mut self,
-        model: &M,
-        run: &mut Run<'_, T>,
-        mut inspect: impl FnMut(usize, u32, [T; 3]),
-    ) {
-        let (k, backend) = (run.shape.clusters, run.backend);
-        let (scores, x) = (model.scores(run.memory.lend()), &run.current);
-        let best_move = |row: usize, products: &[T]| {
-            let found = scores.propose(x, row, products);
-            [
-                T::count((found.target as usize).min(k)),
-                found.weight,
-                found.gain,
-                found.misfit,
-            ]
-        };
-        // Where a move fits in place of its row's products, the backend's threads find it too.
-        let fits = (4..1 << 24).contains(&k);
-        for chunk in chunks(run.shape.rows, run.shape.chunk()) {
-            let products = &mut self.products[..chunk.len() * k];
-            let work = (scores.work() / run.shape.rows).saturating_mul(chunk.len());
-            backend.over_rows(chunk.len(), work, products, &mut [], &|rows, out, _| {
-                let rows = chunk.start + rows.start..chunk.start + rows.end;
-                scores.products(backend, x, rows.clone(), out);
-                for (row, products) in rows.zip(out.chunks_exact_mut(k)).filter(|_| fits) {
-                    let found = best_move(row, products);
-                    products[..4].copy_from_slice(&found);
-                }
-            });
-            for (row, products) in chunk.zip(products.chunks_exact(k)) {
-                let found = products.first_chunk().filter(|_| fits).copied();
-                let [target, rest @ ..] = found.unwrap_or_else(|| best_move(row, products));
-                let target = target.to_index();
-                inspect(
-                    row,
-                    if target < k {
-                        target as u32
-                    } else {
-                        UNASSIGNED
-                    },
-                    rest,
-                );
+/// Is shown a row, its label, the target of its best move, and that move's weight, gain and misfit.
+type Inspector<'a, T> = dyn FnMut(usize, &mut u32, u32, [T; 3]) + 'a;
+
+/// Shows `inspect` each row's best move. `products` is a descent's.
+pub(super) fn survey<T: Real, M: Movable<Float = T>>(
+    products: &mut [T],
+    model: &M,
+    run: &mut Run<'_, T>,
+    inspect: &mut Inspector<'_, T>,
+) {
+    let (k, backend) = (run.shape.clusters, run.backend);
+    let (scores, x) = (model.scores(run.memory.lend()), &mut run.current);
+    let best_move = |x: &Partition<'_, T>, row: usize, products: &[T]| {
+        let found = scores.propose(x, row, products);
+        [
+            T::count((found.target as usize).min(k)),
+            found.weight,
+            found.gain,
+            found.misfit,
+        ]
+    };
+    // Where a move fits in place of its row's products, the backend's threads find it too.
+    let fits = (4..1 << 24).contains(&k);
+    for chunk in chunks(0..run.shape.rows, run.shape.chunk()) {
+        let products = &mut products[..chunk.len() * k];
+        let work = (scores.work() / run.shape.rows).saturating_mul(chunk.len());
+        backend.over_rows(chunk.len(), work, products, &mut [], &|rows, out, _| {
+            let rows = chunk.start + rows.start..chunk.start + rows.end;
+            scores.products(backend, x, rows.clone(), out);
+            for (row, products) in rows.zip(out.chunks_exact_mut(k)).filter(|_| fits) {
+                let found = best_move(x, row, products);
+                products[..4].copy_from_slice(&found);
             }
+        });
+        for (row, products) in chunk.zip(products.chunks_exact(k)) {
+            let found = products.first_chunk().filter(|_| fits).copied();
+            let [target, rest @ ..] = found.unwrap_or_else(|| best_move(x, row, products));
+            let target = target.to_index();
+            inspect(
+                row,
+                &mut x.labels[row],
+                if target < k {
+                    target as u32
+                } else {
+                    UNASSIGNED
+                },
+                rest,
+            );
         }
     }
 }
 
-fn chunks(rows: usize, length: usize) -> impl Iterator<Item = Range<usize>> {
-    (0..rows)
-        .step_by(length)
-        .map(move |first| first..rows.min(first + length))
+fn chunks(rows: Range<usize>, length: usize) -> impl Iterator<Item = Range<usize>> {
+    let end = rows.end;
+    rows.step_by(length)
+        .map(move |first| first..end.min(first + length))
 }
 
 fn pays<T: Real>(proposal: &Proposal<T>) -> bool {

@@ -4,7 +4,9 @@ mod descent;
 mod relocation;
 mod scores;
 mod search;
+mod warm;
 
 pub(crate) use relocation::{Incumbent, RandomSeeds, Relocator, Stay};
 pub(crate) use scores::{Budget, Movable, Proposal, Scores};
 pub(crate) use search::Refinement;
+pub use warm::{Finish, FromLabels, Placement};

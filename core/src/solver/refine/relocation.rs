@@ -1,7 +1,7 @@
 //! Relocation: dissolve a cluster that is little missed, and seed it where rows fit badly.
 
 use super::Movable;
-use super::descent::Descent;
+use super::descent::{Descent, survey};
 use crate::geometry::UNASSIGNED;
 use crate::numbers::{Extent, Layout, Memory, Real, Sum};
 use crate::solver::{Flow, Model, Run};
@@ -16,6 +16,8 @@ pub trait Relocator<M: Model>: Copy + Default {
     const RENEWALS: u32 = 0;
     /// Whether it is ever asked for a try.
     const RELOCATES: bool = true;
+    /// Whether the rows that a start from a sample has left out join all at once.
+    const ENLISTS: bool = true;
 
     /// Says that the incumbent is new. The model's memory describes it until the next step ends.
     fn note_incumbent(&mut self) {}
@@ -37,11 +39,12 @@ pub trait Relocator<M: Model>: Copy + Default {
 
 /// Never relocates, so none of that code is linked.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Stay;
+pub struct Stay<const ENLISTS: bool = false>;
 
-impl<M: Model> Relocator<M> for Stay {
+impl<M: Model, const ENLISTS: bool> Relocator<M> for Stay<ENLISTS> {
     const SCRATCH: Layout = Layout::NONE;
     const RELOCATES: bool = false;
+    const ENLISTS: bool = ENLISTS;
 
     fn step(
         &mut self,
@@ -79,6 +82,7 @@ impl<T: Real, M: Model<Float = T>> Relocator<M> for RandomSeeds {
 }
 
 /// The best point of this round, and what a survey found out about it.
+#[derive(Default)]
 pub struct Incumbent<'a, T> {
     pub(crate) labels: &'a mut [u32],
     weights: &'a mut [T],
@@ -120,7 +124,14 @@ impl<'a, T: Real> Incumbent<'a, T> {
         self.weights.copy_from_slice(run.current.weights);
         self.losses.fill(T::ZERO);
         let mut total = Sum::default();
-        descent.survey(model, run, |row, target, [weight, gain, misfit]| {
+        survey(descent.products, model, run, &mut |row,
+                                                   _,
+                                                   target,
+                                                   [
+            weight,
+            gain,
+            misfit,
+        ]| {
             (self.second_labels[row], self.second_weights[row]) = (target, weight);
             total.add(misfit);
             self.running_misfits[row] = total.value();
@@ -145,16 +156,6 @@ impl<'a, T: Real> Incumbent<'a, T> {
                 self.second_weights[row]
             };
             run.current.set(row, second, weight);
-        }
-    }
-
-    /// Sends every row of `run.current` that has no label to its best cluster, all at once.
-    pub(super) fn enlist(&self, run: &mut Run<'_, T>) {
-        for row in (0..run.shape.rows)
-            .filter(|&row| self.labels[row] == UNASSIGNED && self.second_labels[row] != UNASSIGNED)
-        {
-            run.current
-                .set(row, self.second_labels[row], self.second_weights[row]);
         }
     }
 

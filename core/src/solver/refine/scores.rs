@@ -91,12 +91,24 @@ pub trait Movable: Model {
     where
         Self: 'a;
 
+    /// Whether no row can harm a cluster, or clash with another that joins it at the same time.
+    const WELCOMES_EVERY_ROW: bool = false;
+    /// Whether the scores miss what moves do to other rows, so that [`Self::confirm`] must follow
+    /// each chunk of them.
+    const CONFIRMS_MOVES: bool = false;
+
     fn scores<'a>(&'a self, memory: Memory<'a, Self::Float>) -> Self::Scores<'a>;
 
     /// Lets all rows follow data that has changed, where that is cheaper than moving them one by
     /// one. It gets a point that has just been valued, and tells whether it left a better one.
     fn follow(&self, _run: &mut Run<'_, Self::Float>, _scratch: Memory<'_, Self::Float>) -> bool {
         false
+    }
+
+    /// Takes back changes to `rows` until the rest gain, and values `run.current`. Returns that gain,
+    /// and how many rows have still moved.
+    fn confirm(&self, _run: &mut Run<'_, Self::Float>, _rows: Range<usize>) -> (Self::Float, u32) {
+        (Self::Float::ZERO, 0)
     }
 
     fn budget(&self, effort: Effort) -> Budget {

@@ -63,7 +63,11 @@ impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>, Relocate: Relocator<M>> S
     const SCRATCH: Layout = Layout::Either(&[
         Layout::All(&[
             Descent::<T>::LAYOUT,
-            Incumbent::<T>::LAYOUT,
+            if Relocate::RELOCATES {
+                Incumbent::<T>::LAYOUT
+            } else {
+                Layout::NONE
+            },
             Relocate::SCRATCH,
             M::SCRATCH,
         ]),
@@ -92,7 +96,10 @@ impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>, Relocate: Relocator<M>> S
             return Flow::Continue;
         }
         let mut descent = Descent::carve(&mut scratch);
-        let mut incumbent = Incumbent::carve(&mut scratch);
+        let mut incumbent = match Relocate::RELOCATES {
+            true => Incumbent::carve(&mut scratch),
+            false => Incumbent::default(),
+        };
         let relocator_scratch = scratch.part(&Relocate::SCRATCH);
         if Relocate::RELOCATES && self.task == Task::Relocate {
             if self.tries > 0
@@ -112,9 +119,8 @@ impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>, Relocate: Relocator<M>> S
             self.value = model.value(run, scratch.lend());
         }
         match self.task {
-            Task::Enlist if Relocate::RELOCATES => {
-                incumbent.adopt(model, run, &mut descent);
-                incumbent.enlist(run);
+            Task::Enlist if Relocate::ENLISTS => {
+                descent.enlist(model, run, T::INFINITY);
                 (self.task, self.is_stale) = (Task::Settle, true);
             }
             Task::Settle => self.settle(model, run, &mut descent),
@@ -155,7 +161,7 @@ impl<T: Real, Polish: Default, Relocate> Refinement<T, Polish, Relocate> {
         };
         let weighted: usize = run.current.sizes.iter().map(|&size| size as usize).sum();
         self.task = match run.ledger.is_warm {
-            true if Relocate::RELOCATES && weighted < run.shape.rows / 2 => Task::Enlist,
+            true if Relocate::ENLISTS && weighted < run.shape.rows / 2 => Task::Enlist,
             // Such a start is probably settled already.
             true if self.tries == 0 => Task::Polish,
             _ => Task::Settle,
