@@ -2,6 +2,7 @@
 
 mod cluster;
 mod graphs;
+mod layers;
 mod losses;
 mod matching;
 mod methods;
