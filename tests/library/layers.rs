@@ -12,7 +12,6 @@ fn the_core_keeps_its_layers() {
 }
 
 #[test]
-#[ignore]
 fn the_c_library_has_no_cycle() {
     check("core/capi/src", "");
 }

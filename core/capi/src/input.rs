@@ -4,7 +4,7 @@ use core::ffi::c_void;
 
 use orthant_core::{Matrix, Objective, Real};
 
-use crate::Code;
+use crate::code::Code;
 use crate::pointers::Array;
 
 pub(crate) type Evaluate<T> = unsafe extern "C" fn(*mut c_void, *const T, *mut T) -> T;

@@ -12,11 +12,12 @@
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 #![allow(clippy::missing_safety_doc, reason = "one contract, above, covers all")]
 
+mod any_solver;
 mod buffer;
 mod code;
-mod desk;
-mod engine;
 mod input;
+mod model;
+mod open_solver;
 mod pointers;
 mod problem;
 mod solver;
@@ -25,7 +26,7 @@ mod trap;
 
 pub use buffer::{STATE_FLOATS, Solver};
 pub use code::{Code, orthant_text, orthant_version};
-pub use desk::{Figure, Parameter};
+pub use open_solver::{Figure, Parameter};
 pub use problem::Problem;
 pub use solver::{
     Count, Effort, Limit, orthant_count, orthant_init, orthant_restart, orthant_set_effort,

@@ -3,7 +3,7 @@
 use core::ops::Range;
 use core::ptr::NonNull;
 
-use crate::Code;
+use crate::code::Code;
 
 /// The caller's array, which is known not to be null, misaligned or impossibly long.
 #[derive(Clone, Copy)]

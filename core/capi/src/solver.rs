@@ -4,12 +4,13 @@ use core::ffi::c_void;
 
 use orthant_core::geometry::UNASSIGNED;
 
+use crate::any_solver::StartFrom;
 use crate::buffer::{Solver, float_bytes, open};
 use crate::code::{Code, call};
-use crate::desk::choose;
-use crate::engine::Origin;
+use crate::model::Shape;
+use crate::open_solver::look_up;
 use crate::pointers::Array;
-use crate::problem::{Problem, Shape};
+use crate::problem::Problem;
 
 /// How long to search after the first local optimum.
 #[derive(Clone, Copy, Debug)]
@@ -52,11 +53,11 @@ pub enum Count {
 }
 
 /// Runs a body on the open solver, whichever its precision.
-macro_rules! with_desk {
-    ($solver:ident, |$desk:ident| $body:expr) => {
+macro_rules! with_open {
+    ($solver:ident, |$open:ident| $body:expr) => {
         float_bytes($solver).and_then(|bytes| match bytes {
-            4 => open::<f32, _>($solver, |$desk| $body),
-            _ => open::<f64, _>($solver, |$desk| $body),
+            4 => open::<f32, _>($solver, |$open| $body),
+            _ => open::<f64, _>($solver, |$open| $body),
         })
     };
 }
@@ -118,7 +119,7 @@ pub unsafe extern "C" fn orthant_init(
         Array::new(buffer.cast::<u8>(), needed)?
             .apart_from(out.addresses())?
             .cleared();
-        (problem.install)(buffer.cast(), problem, shape, size);
+        (problem.install)(buffer.cast(), shape, size);
         out.put(buffer.cast());
         Ok(())
     })
@@ -134,8 +135,8 @@ pub unsafe extern "C" fn orthant_set_effort(solver: *mut Solver, effort: i32) ->
     ];
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        with_desk!(solver, |desk| {
-            desk.setup.settings.effort = choose(efforts, effort)?;
+        with_open!(solver, |solver| {
+            solver.setup.settings.effort = look_up(efforts, effort)?;
             Ok(())
         })
     })
@@ -146,8 +147,8 @@ pub unsafe extern "C" fn orthant_set_effort(solver: *mut Solver, effort: i32) ->
 pub unsafe extern "C" fn orthant_set_seed(solver: *mut Solver, seed: u64) -> Code {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        with_desk!(solver, |desk| {
-            desk.setup.settings.seed = seed;
+        with_open!(solver, |solver| {
+            solver.setup.settings.seed = seed;
             Ok(())
         })
     })
@@ -158,14 +159,14 @@ pub unsafe extern "C" fn orthant_set_seed(solver: *mut Solver, seed: u64) -> Cod
 pub unsafe extern "C" fn orthant_set_limit(solver: *mut Solver, limit: i32, value: u32) -> Code {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        with_desk!(solver, |desk| {
-            let settings = &mut desk.setup.settings;
+        with_open!(solver, |solver| {
+            let settings = &mut solver.setup.settings;
             let slots = [
                 (Limit::MaxSteps as i32, &mut settings.max_steps),
                 (Limit::MaxOuterSteps as i32, &mut settings.max_outer_steps),
                 (Limit::MaxInnerSteps as i32, &mut settings.max_inner_steps),
             ];
-            *choose(slots, limit)? = (value > 0).then_some(value);
+            *look_up(slots, limit)? = (value > 0).then_some(value);
             Ok(())
         })
     })
@@ -175,7 +176,7 @@ pub unsafe extern "C" fn orthant_set_limit(solver: *mut Solver, limit: i32, valu
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn orthant_start(solver: *mut Solver) -> Code {
     // SAFETY: the crate's contract.
-    call(|| unsafe { with_desk!(solver, |desk| desk.begin(Origin::Nothing)) })
+    call(|| unsafe { with_open!(solver, |solver| solver.begin(StartFrom::Nothing)) })
 }
 
 /// The same from the last answer, if there is one, so that labels keep their meaning while the
@@ -183,7 +184,7 @@ pub unsafe extern "C" fn orthant_start(solver: *mut Solver) -> Code {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn orthant_restart(solver: *mut Solver) -> Code {
     // SAFETY: the crate's contract.
-    call(|| unsafe { with_desk!(solver, |desk| desk.begin(Origin::LastAnswer)) })
+    call(|| unsafe { with_open!(solver, |solver| solver.begin(StartFrom::LastAnswer)) })
 }
 
 /// The same from a label for each row. Labels may be -1, and clusters empty. Above fast
@@ -196,16 +197,16 @@ pub unsafe extern "C" fn orthant_start_from_labels(
 ) -> Code {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        with_desk!(solver, |desk| {
-            let labels = desk.sized(labels.cast::<u32>(), rows, desk.setup.shape.rows)?;
-            let (labels, clusters) = (labels.read(), desk.setup.shape.clusters);
+        with_open!(solver, |solver| {
+            let labels = solver.sized(labels.cast::<u32>(), rows, solver.setup.shape.rows)?;
+            let (labels, clusters) = (labels.read(), solver.setup.shape.clusters);
             if labels
                 .iter()
                 .any(|&label| label != UNASSIGNED && label as usize >= clusters)
             {
                 return Err(Code::ErrorStart);
             }
-            desk.begin(Origin::Labels(labels))
+            solver.begin(StartFrom::Labels(labels))
         })
     })
 }
@@ -215,7 +216,7 @@ pub unsafe extern "C" fn orthant_start_from_labels(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn orthant_step(solver: *mut Solver) -> Code {
     // SAFETY: the crate's contract.
-    let (Ok(code) | Err(code)) = unsafe { with_desk!(solver, |desk| desk.advance(false)) };
+    let (Ok(code) | Err(code)) = unsafe { with_open!(solver, |solver| solver.advance(false)) };
     code
 }
 
@@ -223,7 +224,7 @@ pub unsafe extern "C" fn orthant_step(solver: *mut Solver) -> Code {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn orthant_stop(solver: *mut Solver) -> Code {
     // SAFETY: the crate's contract.
-    call(|| unsafe { with_desk!(solver, |desk| desk.advance(true).map(drop)) })
+    call(|| unsafe { with_open!(solver, |solver| solver.advance(true).map(drop)) })
 }
 
 /// Writes an `orthant_count_name` of the answer.
@@ -231,9 +232,9 @@ pub unsafe extern "C" fn orthant_stop(solver: *mut Solver) -> Code {
 pub unsafe extern "C" fn orthant_count(solver: *mut Solver, name: i32, value: *mut u32) -> Code {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        with_desk!(solver, |desk| {
-            let (out, answer) = (desk.output(Array::new(value, 1)?)?, desk.answer()?);
-            let found = desk.engine.stationarity(desk.floats, desk.indices);
+        with_open!(solver, |solver| {
+            let (out, answer) = (solver.output(Array::new(value, 1)?)?, solver.answer()?);
+            let found = solver.inner.stationarity(solver.floats, solver.indices);
             let counts = [
                 (Count::Steps as i32, Some(answer.steps)),
                 (Count::Evaluations as i32, Some(answer.evaluations)),
@@ -247,7 +248,7 @@ pub unsafe extern "C" fn orthant_count(solver: *mut Solver, name: i32, value: *m
                     found.map(|[_, fully]| fully.into()),
                 ),
             ];
-            out.put(choose(counts, name)?.ok_or(Code::ErrorUnavailable)?);
+            out.put(look_up(counts, name)?.ok_or(Code::ErrorUnavailable)?);
             Ok(())
         })
     })

@@ -3,8 +3,8 @@
 use orthant_core::{Auto, Custom, KMeans, Lean, Newton, Onmf, Projection, Trace};
 
 use super::Float;
-use crate::Problem;
 use crate::input::Callbacks;
+use crate::problem::Problem;
 
 /// Clusters the rows of a nonnegative matrix A by minimising |A - XX'A|^2 / |A|^2. Each row becomes
 /// a multiple of its cluster's part. Zero rows get the label -1.

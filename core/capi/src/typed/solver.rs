@@ -3,9 +3,9 @@
 use core::ffi::c_void;
 
 use super::Float;
+use crate::any_solver::StartFrom;
 use crate::buffer::{Solver, open};
 use crate::code::{Code, call};
-use crate::engine::Origin;
 use crate::input::{Callbacks, Input, Sparse};
 use crate::pointers::Array;
 
@@ -21,10 +21,10 @@ pub unsafe extern "C" fn set_dense(
 ) -> Code {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        open::<Float, _>(solver, |desk| {
-            let shape = desk.setup.shape;
-            let values = desk.sized(values, length, shape.rows.saturating_mul(shape.columns));
-            desk.set_input(values.map(Input::Dense))
+        open::<Float, _>(solver, |solver| {
+            let shape = solver.setup.shape;
+            let values = solver.sized(values, length, shape.rows.saturating_mul(shape.columns));
+            solver.set_input(values.map(Input::Dense))
         })
     })
 }
@@ -45,16 +45,16 @@ pub unsafe extern "C" fn set_sparse(
 ) -> Code {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        open::<Float, _>(solver, |desk| {
-            let offsets = desk.sized(offsets, offset_count, desk.setup.shape.rows + 1);
+        open::<Float, _>(solver, |solver| {
+            let offsets = solver.sized(offsets, offset_count, solver.setup.shape.rows + 1);
             let input = offsets.and_then(|offsets| {
                 Ok(Input::Sparse(Sparse {
                     offsets,
-                    indices: desk.outside(Array::new(indices, capacity)?)?,
-                    values: desk.outside(Array::new(values, capacity)?)?,
+                    indices: solver.outside(Array::new(indices, capacity)?)?,
+                    values: solver.outside(Array::new(values, capacity)?)?,
                 }))
             });
-            desk.set_input(input)
+            solver.set_input(input)
         })
     })
 }
@@ -88,14 +88,14 @@ pub unsafe extern "C" fn set_objective(
     });
     let input = callbacks.map(Input::Callbacks).ok_or(Code::ErrorNull);
     // SAFETY: the crate's contract.
-    call(|| unsafe { open::<Float, _>(solver, |desk| desk.set_input(input)) })
+    call(|| unsafe { open::<Float, _>(solver, |solver| solver.set_input(input)) })
 }
 
 /// Sets an `orthant_parameter`. Its range is checked when a solve next begins.
 #[unsafe(export_name = symbol!("set_parameter"))]
 pub unsafe extern "C" fn set_parameter(solver: *mut Solver, parameter: i32, value: Float) -> Code {
     // SAFETY: the crate's contract.
-    call(|| unsafe { open(solver, |desk| desk.set_parameter(parameter, value)) })
+    call(|| unsafe { open(solver, |solver| solver.set_parameter(parameter, value)) })
 }
 
 /// As `orthant_start`, from a nonnegative matrix of `rows` x `clusters`.
@@ -107,9 +107,9 @@ pub unsafe extern "C" fn start_from_matrix(
 ) -> Code {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        open::<Float, _>(solver, |desk| {
-            let shape = desk.setup.shape;
-            let x = desk.sized(x, length, shape.rows.saturating_mul(shape.clusters))?;
+        open::<Float, _>(solver, |solver| {
+            let shape = solver.setup.shape;
+            let x = solver.sized(x, length, shape.rows.saturating_mul(shape.clusters))?;
             if !x
                 .read()
                 .iter()
@@ -117,7 +117,7 @@ pub unsafe extern "C" fn start_from_matrix(
             {
                 return Err(Code::ErrorStart);
             }
-            desk.begin(Origin::Matrix(x.read()))
+            solver.begin(StartFrom::Matrix(x.read()))
         })
     })
 }
@@ -135,10 +135,10 @@ pub unsafe extern "C" fn answer(
 ) -> Code {
     // SAFETY: the crate's contract. Each output is done with before the next is opened.
     call(|| unsafe {
-        open::<Float, _>(solver, |desk| {
-            let (answer, rows) = (desk.answer()?, desk.setup.shape.rows);
-            let labels = desk.optional_output(labels.cast::<u32>(), length, rows)?;
-            let weights = desk.optional_output(weights, length, rows)?;
+        open::<Float, _>(solver, |solver| {
+            let (answer, rows) = (solver.answer()?, solver.setup.shape.rows);
+            let labels = solver.optional_output(labels.cast::<u32>(), length, rows)?;
+            let weights = solver.optional_output(weights, length, rows)?;
             if let Some(labels) = labels {
                 labels.apart_from(weights.map_or(0..0, |weights| weights.addresses()))?;
                 labels.cleared().copy_from_slice(answer.labels);
@@ -156,8 +156,10 @@ pub unsafe extern "C" fn answer(
 pub unsafe extern "C" fn figure(solver: *mut Solver, name: i32, value: *mut Float) -> Code {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        open::<Float, _>(solver, |desk| {
-            desk.output(Array::new(value, 1)?)?.put(desk.figure(name)?);
+        open::<Float, _>(solver, |solver| {
+            solver
+                .output(Array::new(value, 1)?)?
+                .put(solver.figure(name)?);
             Ok(())
         })
     })
@@ -168,5 +170,5 @@ pub unsafe extern "C" fn figure(solver: *mut Solver, name: i32, value: *mut Floa
 #[unsafe(export_name = symbol!("parts"))]
 pub unsafe extern "C" fn parts(solver: *mut Solver, parts: *mut Float, length: usize) -> Code {
     // SAFETY: the crate's contract.
-    call(|| unsafe { open(solver, |desk| desk.write_parts(parts, length)) })
+    call(|| unsafe { open(solver, |solver| solver.write_parts(parts, length)) })
 }

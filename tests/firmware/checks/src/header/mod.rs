@@ -9,7 +9,7 @@ use anyhow::{Context, Error, Result};
 
 use crate::repository;
 
-const SHARED: [&str; 5] = ["code", "buffer", "problem", "desk", "solver"];
+const SHARED: [&str; 5] = ["code", "buffer", "problem", "open_solver", "solver"];
 const TYPED: [&str; 4] = ["problems", "solver", "new_rows", "geometry"];
 
 pub fn path() -> PathBuf {

@@ -4,21 +4,21 @@ use core::mem::MaybeUninit;
 
 use orthant_core::{Answer, Method, Real, Settings, Solver, State, Status, Workspace};
 
-use crate::Code;
+use crate::code::Code;
 use crate::input::Input;
-use crate::problem::{Offered, Shape};
+use crate::model::{FromInput, Shape};
 
 /// Where a solve begins. Labels and matrices have been checked, because the core finds a bad one
 /// only once it has given up the last answer.
 #[derive(Clone, Copy)]
-pub(crate) enum Origin<'a, T> {
+pub(crate) enum StartFrom<'a, T> {
     Nothing,
     LastAnswer,
     Labels(&'a [u32]),
     Matrix(&'a [T]),
 }
 
-pub(crate) trait Engine<T: Real> {
+pub(crate) trait AnySolver<T: Real> {
     /// Checks the data as it is now. An error keeps the last answer, but ends the last solve.
     unsafe fn load(&mut self, input: &Input<T>, shape: Shape) -> Result<(), Code>;
 
@@ -28,7 +28,7 @@ pub(crate) trait Engine<T: Real> {
     /// Follows [`Self::load`].
     fn begin(
         &mut self,
-        origin: Origin<'_, T>,
+        from: StartFrom<'_, T>,
         settings: &Settings<T>,
         workspace: Workspace<'_, T>,
     ) -> Result<(), Code>;
@@ -51,14 +51,15 @@ pub(crate) trait Engine<T: Real> {
     }
 }
 
-pub(crate) struct Motor<M: Offered, With: Method<M>> {
+/// The [`AnySolver`] of the model `M` and the method `With`.
+pub(crate) struct ModelSolver<M: FromInput, With: Method<M>> {
     /// Kept so that a step need not check the data again. The caller may refill or free the data
     /// once it has done stepping, so until a step reads it, this is only bytes.
     model: Option<MaybeUninit<M>>,
     state: State<M::Float, With::Plan>,
 }
 
-impl<M: Offered, With: Method<M>> Motor<M, With> {
+impl<M: FromInput, With: Method<M>> ModelSolver<M, With> {
     pub(crate) fn new() -> Self {
         Self {
             model: None,
@@ -73,10 +74,12 @@ impl<M: Offered, With: Method<M>> Motor<M, With> {
     }
 }
 
-impl<T: Real, M: Offered<Float = T>, With: Method<M> + Default> Engine<T> for Motor<M, With> {
+impl<T: Real, M: FromInput<Float = T>, With: Method<M> + Default> AnySolver<T>
+    for ModelSolver<M, With>
+{
     unsafe fn load(&mut self, input: &Input<T>, shape: Shape) -> Result<(), Code> {
         self.unload();
-        // SAFETY: see `Motor::model`.
+        // SAFETY: see `ModelSolver::model`.
         self.model = Some(MaybeUninit::new(unsafe { M::new(input, shape) }?));
         Ok(())
     }
@@ -87,20 +90,20 @@ impl<T: Real, M: Offered<Float = T>, With: Method<M> + Default> Engine<T> for Mo
 
     fn begin(
         &mut self,
-        origin: Origin<'_, T>,
+        from: StartFrom<'_, T>,
         settings: &Settings<T>,
         workspace: Workspace<'_, T>,
     ) -> Result<(), Code> {
         let (model, method, state) = (self.model()?, With::default(), &mut self.state);
-        let solver = &mut match origin {
-            Origin::LastAnswer => Solver::restart(model, method, settings, state, workspace),
+        let solver = &mut match from {
+            StartFrom::LastAnswer => Solver::restart(model, method, settings, state, workspace),
             _ => Solver::new(model, method, settings, state, workspace),
         };
         let solver = solver.as_mut().map_err(|error| *error)?;
-        match origin {
-            Origin::Labels(labels) => Ok(solver.start_from_labels(labels, None)?),
-            Origin::Matrix(x) => Ok(solver.start_from_matrix(x)?),
-            Origin::Nothing | Origin::LastAnswer => Ok(()),
+        match from {
+            StartFrom::Labels(labels) => Ok(solver.start_from_labels(labels, None)?),
+            StartFrom::Matrix(x) => Ok(solver.start_from_matrix(x)?),
+            StartFrom::Nothing | StartFrom::LastAnswer => Ok(()),
         }
     }
 

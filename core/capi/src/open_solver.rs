@@ -4,11 +4,11 @@ use core::ops::Range;
 
 use orthant_core::{Answer, Real, Settings, Workspace, write_means, write_parts};
 
-use crate::Code;
-use crate::engine::{Engine, Origin};
+use crate::any_solver::{AnySolver, StartFrom};
+use crate::code::Code;
 use crate::input::Input;
+use crate::model::{ModelKind, Shape};
 use crate::pointers::Array;
-use crate::problem::{Family, Shape};
 
 /// The parameters of the penalty path, which the custom problems follow, and ONMF from nothing.
 #[derive(Clone, Copy, Debug)]
@@ -42,21 +42,22 @@ pub enum Figure {
 
 /// What the caller has set.
 pub(crate) struct Setup<T> {
-    pub(crate) family: Family,
+    pub(crate) kind: ModelKind,
     pub(crate) shape: Shape,
     pub(crate) settings: Settings<T>,
     pub(crate) input: Input<T>,
 }
 
-pub(crate) struct Desk<'a, T> {
+/// The parts of a solver's buffer, borrowed for one call.
+pub(crate) struct OpenSolver<'a, T> {
     pub(crate) setup: &'a mut Setup<T>,
-    pub(crate) engine: &'a mut dyn Engine<T>,
+    pub(crate) inner: &'a mut dyn AnySolver<T>,
     pub(crate) floats: &'a mut [T],
     pub(crate) indices: &'a mut [u32],
     pub(crate) buffer: Range<usize>,
 }
 
-impl<T: Real> Desk<'_, T> {
+impl<T: Real> OpenSolver<'_, T> {
     /// An array of the caller's that may be used beside the solver.
     pub(crate) fn outside<E>(&self, array: Array<E>) -> Result<Array<E>, Code> {
         array.apart_from(self.buffer.clone())
@@ -93,10 +94,10 @@ impl<T: Real> Desk<'_, T> {
 
     /// After an error there is no input, so that an older one is not solved by mistake.
     pub(crate) fn set_input(&mut self, input: Result<Input<T>, Code>) -> Result<(), Code> {
-        self.engine.unload();
+        self.inner.unload();
         self.setup.input = Input::None;
         let input = input?;
-        if matches!(input, Input::Callbacks(_)) != (self.setup.family == Family::Custom) {
+        if matches!(input, Input::Callbacks(_)) != (self.setup.kind == ModelKind::Custom) {
             return Err(Code::ErrorMismatch);
         }
         self.setup.input = input;
@@ -119,25 +120,25 @@ impl<T: Real> Desk<'_, T> {
                 &mut settings.feasibility_tolerance,
             ),
         ];
-        *choose(slots.map(|(name, slot)| (name as i32, slot)), which)? = Some(value);
+        *look_up(slots.map(|(name, slot)| (name as i32, slot)), which)? = Some(value);
         Ok(())
     }
 
     /// The data must exist.
-    pub(crate) unsafe fn begin(&mut self, origin: Origin<'_, T>) -> Result<(), Code> {
+    pub(crate) unsafe fn begin(&mut self, from: StartFrom<'_, T>) -> Result<(), Code> {
         // SAFETY: this function's own contract.
-        unsafe { self.engine.load(&self.setup.input, self.setup.shape) }?;
+        unsafe { self.inner.load(&self.setup.input, self.setup.shape) }?;
         let workspace = Workspace::new(self.floats, self.indices);
-        let begun = self.engine.begin(origin, &self.setup.settings, workspace);
-        begun.inspect_err(|_| self.engine.unload())
+        let begun = self.inner.begin(from, &self.setup.settings, workspace);
+        begun.inspect_err(|_| self.inner.unload())
     }
 
     pub(crate) fn advance(&mut self, should_stop: bool) -> Result<Code, Code> {
-        self.engine.advance(should_stop, self.floats, self.indices)
+        self.inner.advance(should_stop, self.floats, self.indices)
     }
 
     pub(crate) fn answer(&self) -> Result<Answer<'_, T>, Code> {
-        self.engine
+        self.inner
             .answer(self.floats, self.indices)
             .ok_or(Code::ErrorNotStarted)
     }
@@ -152,18 +153,15 @@ impl<T: Real> Desk<'_, T> {
                 answer.stationarity.map(|found| found.residual()),
             ),
         ];
-        choose(figures, which)?.ok_or(Code::ErrorUnavailable)
+        look_up(figures, which)?.ok_or(Code::ErrorUnavailable)
     }
 
     /// The data and the array must exist.
     pub(crate) unsafe fn write_parts(&self, parts: *mut T, length: usize) -> Result<(), Code> {
         let Setup {
-            family,
-            shape,
-            input,
-            ..
+            kind, shape, input, ..
         } = &*self.setup;
-        if !matches!(family, Family::Factorisation | Family::Means) {
+        if !matches!(kind, ModelKind::Onmf | ModelKind::KMeans) {
             return Err(Code::ErrorMismatch);
         }
         let needed = shape.clusters.saturating_mul(shape.columns);
@@ -171,15 +169,15 @@ impl<T: Real> Desk<'_, T> {
         let answer = self.answer()?;
         // SAFETY: this function's own contract, and the output lies apart.
         let (data, parts) = unsafe { (input.matrix(shape.rows, shape.columns)?, parts.cleared()) };
-        Ok(match family {
-            Family::Means => write_means(&data, answer.labels, parts),
+        Ok(match kind {
+            ModelKind::KMeans => write_means(&data, answer.labels, parts),
             _ => write_parts(&data, answer.labels, answer.weights, parts),
         }?)
     }
 }
 
 /// The entry for one of an enumeration's values, which C passes as any integer.
-pub(crate) fn choose<V, const COUNT: usize>(
+pub(crate) fn look_up<V, const COUNT: usize>(
     entries: [(i32, V); COUNT],
     which: i32,
 ) -> Result<V, Code> {
