@@ -21,14 +21,18 @@ pub mod geometry;
 mod linalg;
 mod models;
 mod numbers;
+mod predict;
 mod solver;
 
 pub use models::{
     Assignment, Custom, Cut, Discrepancy, GradientCheck, Indicators, KMeans, Kl, Objective, Onmf,
-    Pca, Projection, Trace, TwoBlock, TwoBlockObjective, Unmixer, check_gradient, likeliest_part,
-    nearest_mean, nearest_part, unmixer_workspace_len, write_log_shares, write_means, write_parts,
+    Pca, Projection, Trace, TwoBlock, TwoBlockObjective, Unmixer, check_gradient,
+    unmixer_workspace_len,
 };
 pub use numbers::{Error, Matrix, Real, Workspace, WorkspaceSize};
+pub use predict::{
+    likeliest_part, nearest_mean, nearest_part, write_log_shares, write_means, write_parts,
+};
 pub use solver::{
     Answer, Auto, Effort, Gradient, InnerTest, Iteration, IterationTrace, Lagrangian, Lean, Method,
     Model, Newton, Paper, PathPoint, Phase, Settings, Solver, State, Status, Storage,
@@ -51,6 +55,7 @@ pub mod internal {
     pub use crate::numbers::Random;
     #[cfg(feature = "std")]
     pub use crate::numbers::Supply;
+    pub use crate::predict::{NewRow, Rule, Table};
     pub use crate::solver::refine::{Finish, FromLabels, Placement};
     pub use crate::solver::{Outline, PathSetting, Plan, Smooth, layout};
 }

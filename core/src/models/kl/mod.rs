@@ -2,12 +2,9 @@
 
 mod logarithm;
 mod moves;
-mod new_rows;
 mod polish;
 mod smooth;
 mod tables;
-
-pub use new_rows::{likeliest_part, write_log_shares};
 
 use crate::geometry::{Stationarity, UNASSIGNED};
 use crate::linalg::{Row, largest};

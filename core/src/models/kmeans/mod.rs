@@ -3,12 +3,9 @@
 mod centres;
 mod dense;
 mod moves;
-mod new_rows;
 mod seeding;
 mod sparse;
 mod splits;
-
-pub use new_rows::{nearest_mean, write_means};
 
 use crate::linalg::largest;
 use crate::numbers::{Dimension, Error, Extent, Layout, Matrix, Memory, Real, Shape, Sum};
