@@ -24,6 +24,7 @@ mod numbers;
 mod predict;
 mod solver;
 
+pub use linalg::Operator;
 pub use models::{
     Assignment, Custom, Cut, Discrepancy, GradientCheck, Indicators, KMeans, Kl, Objective, Onmf,
     Pca, Projection, Trace, TwoBlock, TwoBlockObjective, Unmixer, check_gradient,
@@ -50,7 +51,8 @@ pub mod backend {
 pub mod internal {
     pub use crate::linalg::{invert_cholesky_factor, multiply};
     pub use crate::models::{
-        Embeddable, EmbeddingAlone, eigenvalue_scratch, leading_eigenvalues, least_total_angle,
+        Embeddable, EmbeddingAlone, OperatorTrace, eigenvalue_scratch, leading_eigenvalues,
+        least_total_angle,
     };
     pub use crate::numbers::Random;
     #[cfg(feature = "std")]

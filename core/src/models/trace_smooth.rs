@@ -1,7 +1,7 @@
 //! The trace models as the paper's methods solve them: f(X) = −tr(XᵀMX) on all of OB₊.
 
 use super::embedding::EmbeddingStart;
-use super::{Pca, Trace};
+use super::{OperatorTrace, Pca, Trace};
 use crate::geometry::oblique::sum_pairs;
 use crate::linalg::scale;
 use crate::numbers::{Memory, Real};
@@ -62,4 +62,4 @@ macro_rules! smooth {
     )+};
 }
 
-smooth!(Trace, Pca);
+smooth!(Trace, OperatorTrace, Pca);
