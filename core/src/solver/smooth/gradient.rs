@@ -16,9 +16,9 @@ const MAX_LENGTH: f64 = 1e10;
 
 /// What one step of an inner solver did.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Outcome<T> {
+pub(super) enum Move<T> {
     /// X moved this far.
-    Moved(T),
+    Made(T),
     /// X has stayed, and the next attempt will be more careful.
     Rejected,
     /// No step lowers h by more than its rounding error.
@@ -48,12 +48,12 @@ impl<T: Real> GradientSteps<T> {
         landscape: &mut Landscape<'_, '_, M>,
         [point, trial]: &mut [Point<'_, T>; 2],
         level: &mut Level<T>,
-    ) -> Outcome<T> {
+    ) -> Move<T> {
         if self.length == T::ZERO {
             let slope = dot(point.gradient, point.gradient).sqrt();
             self.length = (T::ONE / slope).min(T::of(MAX_LENGTH));
         }
-        let mut failure = Outcome::Stalled;
+        let mut failure = Move::Stalled;
         for _ in 0..MAX_SHORTENINGS {
             trial.x.copy_from_slice(point.x);
             add_scaled(-self.length, point.gradient, trial.x);
@@ -68,10 +68,10 @@ impl<T: Real> GradientSteps<T> {
                     self.learn(point, trial, moved, reached.value);
                     point.copy_from(trial);
                     *level = reached;
-                    return Outcome::Moved(moved.sqrt());
+                    return Move::Made(moved.sqrt());
                 }
-                Some(_) => failure = Outcome::Stalled,
-                None => failure = Outcome::NonFinite,
+                Some(_) => failure = Move::Stalled,
+                None => failure = Move::NonFinite,
             }
             self.length *= T::of(SHORTENING);
         }

@@ -1,7 +1,7 @@
 //! Polish (3.1) for any smooth objective: projected gradient steps on the weights.
 
 use super::Smooth;
-use super::gradient::{GradientSteps, Outcome};
+use super::gradient::{GradientSteps, Move};
 use super::landscape::{Landscape, Level, Point, Term};
 use crate::geometry::oblique::project;
 use crate::linalg::largest;
@@ -83,8 +83,8 @@ impl<T: Real, const ENLISTS: bool> GradientPolish<T, ENLISTS> {
         self.iterations += 1;
         let tolerance = T::of(0.1) * T::ROOT_EPSILON * level.slope.max(T::of(0.01));
         let status = match (outcome, second) {
-            (Outcome::NonFinite, _) | (_, None) => Status::NonFinite,
-            (Outcome::Stalled, Some(second)) if second.length == T::ZERO => Status::Converged,
+            (Move::NonFinite, _) | (_, None) => Status::NonFinite,
+            (Move::Stalled, Some(second)) if second.length == T::ZERO => Status::Converged,
             (_, Some(second)) if point.residual().max(second.residual) <= tolerance => {
                 Status::Converged
             }

@@ -1,36 +1,41 @@
-//! Algorithm 4 up to its last line: semismooth Newton steps on the subproblem (4.10).
+//! Algorithm 4: a trial point for (4.5), by semismooth Newton steps on (4.10).
 //!
 //! They solve ℱ(D) = D − Π(D − α(grad m + Hess m[D])) = 0, where Π projects on T(X).
 
 use super::Smooth;
 use super::curvature::Curvature;
-use crate::geometry::oblique::squared_distance;
+use crate::geometry::oblique::{project, squared_distance};
 use crate::geometry::tangent::{apply_jacobian, project_step};
 use crate::linalg::{add_scaled, dot, scale};
 use crate::numbers::{Dimension, Extent, Layout, Memory, Real};
-use crate::solver::Flow;
 
 const MAX_STEPS: u32 = 20;
 /// The share of ‖ℱ‖ that a step may leave, to be accepted on that ground.
 const SUFFICIENT_REDUCTION: f64 = 0.5;
+/// c₁ of (4.7) and a of (4.6).
+const LEAST_COSINE: f64 = 1e-4;
+const LEAST_DECREASE: f64 = 1e-4;
+/// δ₁.
+const SHORTENING: f64 = 0.5;
+const MAX_SHORTENINGS: u32 = 12;
 
 /// n × k matrices, but for `sums`.
-pub(super) struct Vectors<'a, T> {
+pub(super) struct NewtonArrays<'a, T> {
     /// D = Z − X.
-    pub(super) step: &'a mut [T],
+    step: &'a mut [T],
     /// D − ℱ(D).
     projected: &'a mut [T],
     pub(super) candidate: &'a mut [T],
     residual: &'a mut [T],
     pub(super) direction: &'a mut [T],
-    pub(super) image: &'a mut [T],
+    image: &'a mut [T],
     sums: &'a mut [T],
 }
 
 const FLOATS: [Extent; 6] = [Extent::N_K; 6];
 const SUMS: [Extent; 1] = [Extent(Dimension::Clusters, Dimension::Fixed(2))];
 
-impl<'a, T: Real> Vectors<'a, T> {
+impl<'a, T: Real> NewtonArrays<'a, T> {
     pub(super) const LAYOUT: Layout =
         Layout::All(&[Layout::Floats(&FLOATS), Layout::Floats(&SUMS)]);
 
@@ -47,27 +52,110 @@ impl<'a, T: Real> Vectors<'a, T> {
             sums,
         }
     }
+
+    /// Writes Y = Π(X + D) on OB₊ as the candidate, and Y − X as the direction.
+    fn retract(&mut self, x: &[T]) {
+        self.candidate.copy_from_slice(x);
+        add_scaled(T::ONE, self.step, self.candidate);
+        project(self.candidate, self.sums.len() / 2);
+        self.direction.copy_from_slice(self.candidate);
+        add_scaled(-T::ONE, x, self.direction);
+    }
 }
 
-#[derive(Clone, Copy, Debug)]
+/// What a step of Algorithm 4 gives.
+pub(super) enum Trial<T> {
+    /// It has more steps to take.
+    Pending,
+    /// Y is in `NewtonArrays::candidate` and Y − X in `NewtonArrays::direction`. This is m(Y).
+    Found(T),
+    /// (4.7) or (4.6) fails.
+    Failed,
+}
+
+/// The state of Algorithm 4. After its last step it is ready for another subproblem (4.5).
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Semismooth<T> {
     /// The inverse of the curvature along the gradient.
     pub(super) alpha: T,
     /// ‖ℱ(0)‖ = ‖Π(−α grad h)‖.
-    pub(super) first_residual: T,
+    first_residual: T,
+    /// ‖ℱ(D)‖.
     residual: T,
-    /// The objective of (4.10) at the step.
+    /// The objective of (4.10) at D.
     value: T,
     mu: T,
+    /// j.
     steps: u32,
 }
 
 impl<T: Real> Semismooth<T> {
-    /// Begins at D = 0.
-    pub(super) fn new<M: Smooth<Float = T>>(
+    /// Algorithm 4, one turn of its loop at a time. It works with D = Z − X in place of Z.
+    pub(super) fn step<M: Smooth<Float = T>>(
+        &mut self,
         hessian: &mut Curvature<'_, '_, '_, '_, M>,
-        vectors: &mut Vectors<'_, T>,
-    ) -> Self {
+        arrays: &mut NewtonArrays<'_, T>,
+        max_krylov_steps: u32,
+    ) -> Trial<T> {
+        let (x, gradient) = (&*hessian.point.x, &*hessian.point.gradient);
+        // Line 1: Z⁰ = X.
+        if self.steps == 0 {
+            self.begin(hessian, arrays);
+        }
+
+        // Lines 3 and 4: (∂ℱ + μI)H = −ℱ, with the HS-Jacobian (4.12).
+        self.solve_linear_system(hessian, arrays, max_krylov_steps);
+
+        // Line 5: U = Z + H, projected on Δ(X), replaces Z if ‖ℱ(U)‖ has fallen enough. It also does
+        // if it lowers (4.10), as the residual is no guide where Hess m is indefinite.
+        project_step(x, arrays.candidate, arrays.sums);
+        let value = hessian.quadratic(arrays.candidate, arrays.image);
+        let residual = self.candidate_residual(x, gradient, arrays);
+        let is_reduced = residual <= T::of(SUFFICIENT_REDUCTION) * self.residual && value < T::ZERO;
+        // An indefinite model promises much that h does not keep, so small gains are not pursued.
+        let is_spent = value < self.value && T::of(0.99) * value > self.value;
+        if is_reduced || value < self.value {
+            arrays.step.copy_from_slice(arrays.candidate);
+            arrays.projected.copy_from_slice(arrays.image);
+            (self.residual, self.value) = (residual, value);
+            self.mu *= T::of(0.25);
+        } else {
+            self.mu = (T::of(10.0) * self.mu).max(T::of(0.01));
+        }
+
+        // Line 6, and the test of line 2.
+        self.steps += 1;
+        let is_solved = self.residual <= self.forcing() * self.first_residual;
+        let is_stuck = !value.is_finite() || self.mu > T::of(1e3);
+        if !(is_solved || is_spent || is_stuck || self.steps >= MAX_STEPS) {
+            return Trial::Pending;
+        }
+        self.steps = 0;
+
+        // Line 8: if D meets (4.7), Y = Π(X + δᵐD) for the least m that meets (4.6). ‖ℱ(0)‖/α stands
+        // for ‖Π(−grad h)‖, and 1/α for the unknown κ_H + κ_g + τ.
+        let steepness = self.first_residual / self.alpha;
+        let length = dot(arrays.step, arrays.step).sqrt();
+        let descends = dot(gradient, arrays.step) < -T::of(LEAST_COSINE) * steepness * length; // (4.7)
+        if descends && length > T::EPSILON {
+            for _ in 0..MAX_SHORTENINGS {
+                arrays.retract(x);
+                let promise = hessian.quadratic(arrays.direction, arrays.image);
+                if promise <= -T::of(LEAST_DECREASE) * steepness * self.first_residual {
+                    return Trial::Found(promise); // (4.6)
+                }
+                scale(T::of(SHORTENING), arrays.step);
+            }
+        }
+        Trial::Failed
+    }
+
+    /// Sets D = 0, and chooses α and μ.
+    fn begin<M: Smooth<Float = T>>(
+        &mut self,
+        hessian: &mut Curvature<'_, '_, '_, '_, M>,
+        arrays: &mut NewtonArrays<'_, T>,
+    ) {
         let (x, gradient) = (&*hessian.point.x, &*hessian.point.gradient);
         let steepest = |length: T, out: &mut [T], sums: &mut [T]| {
             out.copy_from_slice(gradient);
@@ -75,57 +163,25 @@ impl<T: Real> Semismooth<T> {
             project_step(x, out, sums);
             dot(out, out).sqrt()
         };
-        let length = steepest(T::ONE, vectors.direction, vectors.sums);
-        hessian.times(vectors.direction, vectors.image);
-        apply_jacobian(x, vectors.direction, vectors.image, vectors.sums);
-        let bend = dot(vectors.image, vectors.image).sqrt().over(length);
-        let alpha = T::ONE / bend.max(hessian.tau);
-        let residual = steepest(alpha, vectors.projected, vectors.sums);
-        vectors.step.fill(T::ZERO);
-        Self {
-            alpha,
-            first_residual: residual,
-            residual,
-            value: T::ZERO,
-            mu: T::of(0.1) * residual.min(T::ONE),
-            steps: 0,
-        }
+        let length = steepest(T::ONE, arrays.direction, arrays.sums);
+        hessian.times(arrays.direction, arrays.image);
+        apply_jacobian(x, arrays.direction, arrays.image, arrays.sums);
+        let bend = dot(arrays.image, arrays.image).sqrt().over(length);
+        self.alpha = T::ONE / bend.max(hessian.tau);
+        self.first_residual = steepest(self.alpha, arrays.projected, arrays.sums);
+        (self.residual, self.value) = (self.first_residual, T::ZERO);
+        self.mu = T::of(0.1) * self.residual.min(T::ONE);
+        arrays.step.fill(T::ZERO);
     }
 
-    /// Lines 3 to 6. The candidate is projected on T(X), and also accepted if it lowers (4.10):
-    /// the residual alone is no guide where Hess m is indefinite.
-    pub(super) fn step<M: Smooth<Float = T>>(
-        &mut self,
-        hessian: &mut Curvature<'_, '_, '_, '_, M>,
-        vectors: &mut Vectors<'_, T>,
-        max_krylov_steps: u32,
-    ) -> Flow {
-        let (x, gradient) = (&*hessian.point.x, &*hessian.point.gradient);
-        self.solve_linear_system(hessian, vectors, max_krylov_steps);
-        project_step(x, vectors.candidate, vectors.sums);
-        let value = hessian.quadratic(vectors.candidate, vectors.image);
-        let projected = &mut *vectors.image;
-        for ((out, &step), &slope) in projected.iter_mut().zip(&*vectors.candidate).zip(gradient) {
+    /// ‖ℱ(U)‖ for the candidate U. It turns the image from Hess m[U] into U − ℱ(U).
+    fn candidate_residual(&self, x: &[T], gradient: &[T], arrays: &mut NewtonArrays<'_, T>) -> T {
+        let entries = arrays.image.iter_mut().zip(&*arrays.candidate);
+        for ((out, &step), &slope) in entries.zip(gradient) {
             *out = step - self.alpha * (slope + *out);
         }
-        project_step(x, projected, vectors.sums);
-        let residual = squared_distance(vectors.candidate, projected).sqrt();
-
-        let is_reduced = residual <= T::of(SUFFICIENT_REDUCTION) * self.residual && value < T::ZERO;
-        // An indefinite model promises much that h does not keep, so small gains are not pursued.
-        let is_spent = value < self.value && T::of(0.99) * value > self.value;
-        if is_reduced || value < self.value {
-            vectors.step.copy_from_slice(vectors.candidate);
-            vectors.projected.copy_from_slice(projected);
-            (self.residual, self.value) = (residual, value);
-            self.mu *= T::of(0.25);
-        } else {
-            self.mu = (T::of(10.0) * self.mu).max(T::of(0.01));
-        }
-        self.steps += 1;
-        let is_solved = self.residual <= self.forcing() * self.first_residual;
-        let is_stuck = !value.is_finite() || self.mu > T::of(1e3);
-        Flow::done_if(is_solved || is_spent || is_stuck || self.steps >= MAX_STEPS)
+        project_step(x, arrays.image, arrays.sums);
+        squared_distance(arrays.candidate, arrays.image).sqrt()
     }
 
     /// The relative accuracy that makes Algorithm 3 converge superlinearly.
@@ -141,10 +197,10 @@ impl<T: Real> Semismooth<T> {
     fn solve_linear_system<M: Smooth<Float = T>>(
         &self,
         hessian: &mut Curvature<'_, '_, '_, '_, M>,
-        vectors: &mut Vectors<'_, T>,
+        arrays: &mut NewtonArrays<'_, T>,
         max_steps: u32,
     ) {
-        let Vectors {
+        let NewtonArrays {
             step,
             projected,
             candidate,
@@ -152,7 +208,7 @@ impl<T: Real> Semismooth<T> {
             direction,
             image,
             sums,
-        } = vectors;
+        } = arrays;
         let x = &*hessian.point.x;
         let mut times = |direction: &[T], out: &mut [T], sums: &mut [T]| {
             hessian.times(direction, out);

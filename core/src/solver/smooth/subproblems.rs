@@ -2,10 +2,10 @@
 
 use core::marker::PhantomData;
 
-use super::gradient::{GradientSteps, Outcome};
+use super::gradient::{GradientSteps, Move};
 use super::landscape::{Landscape, Level, Point, Term};
-use super::newton::{Attempt, NewtonSteps, Tuning};
-use super::semismooth::Vectors;
+use super::newton::{NewtonSteps, Tuning};
+use super::semismooth::NewtonArrays;
 use super::{Gradient, Lagrangian, Newton, Paper, Smooth};
 use crate::geometry::oblique::project;
 use crate::numbers::{Layout, Memory, Real};
@@ -126,7 +126,7 @@ impl<T: Real, M: Smooth<Float = T>, V: Variant> Inner<M> for Subproblems<T, V> {
 
 impl<T: Real, V: Variant> Subproblems<T, V> {
     const NEWTON_SCRATCH: Layout = match V::HAS_NEWTON {
-        true => Vectors::<T>::LAYOUT,
+        true => NewtonArrays::<T>::LAYOUT,
         false => Layout::NONE,
     };
 
@@ -162,10 +162,10 @@ impl<T: Real, V: Variant> Subproblems<T, V> {
             return Status::Running;
         };
         let length = match outcome {
-            Outcome::Moved(length) => length,
-            Outcome::Rejected => T::INFINITY,
-            Outcome::Stalled => T::ZERO,
-            Outcome::NonFinite => return Status::NonFinite,
+            Move::Made(length) => length,
+            Move::Rejected => T::INFINITY,
+            Move::Stalled => T::ZERO,
+            Move::NonFinite => return Status::NonFinite,
         };
         let [point, spare] = &mut points;
         let Some(second) = landscape.step_second_block(point, spare.x, level) else {
@@ -191,18 +191,17 @@ impl<T: Real, V: Variant> Subproblems<T, V> {
         landscape: &mut Landscape<'_, '_, M>,
         points: &mut [Point<'_, T>; 2],
         mut scratch: Memory<'_, T>,
-    ) -> Option<Outcome<T>> {
+    ) -> Option<Move<T>> {
         let level = self.level.as_mut()?;
         if V::HAS_NEWTON && self.takes_newton_steps {
             let tuning = match V::IS_PUBLISHED {
                 true => Tuning::published(),
                 false => Tuning::adaptive(),
             };
-            let vectors = &mut Vectors::carve(&mut scratch);
-            match self.newton.step(landscape, points, level, vectors, tuning) {
-                Attempt::Pending => return None,
-                Attempt::Finished(outcome) => return Some(outcome),
-                Attempt::Failed => self.gradient.begin(level),
+            let arrays = &mut NewtonArrays::carve(&mut scratch);
+            match self.newton.step(landscape, points, level, arrays, tuning)? {
+                Move::Stalled => self.gradient.begin(level),
+                outcome => return Some(outcome),
             }
         }
         Some(self.gradient.step(landscape, points, level))
