@@ -7,9 +7,7 @@ use crate::geometry::oblique::remove_radial_parts;
 use crate::linalg::{dot, largest_magnitude, scale};
 use crate::numbers::{Error, Extent, Layout, Memory, Real, Shape};
 use crate::solver::path::Schedule;
-use crate::solver::smooth::{
-    EnlistingPolish, GradientPolish, RandomStart, SmoothPlan, Subproblems,
-};
+use crate::solver::smooth::{EnlistingPolish, GradientPolish, RandomStart, SmoothPath, SmoothPlan};
 use crate::solver::{Auto, Effort, Gradient, Method, Model, Paper, Run, Smooth};
 
 /// A smooth function f of an n × k matrix X. A closure `|x, gradient| value` is one.
@@ -83,7 +81,7 @@ impl<T: Real, O: Objective<T>> Custom<T, O> {
 }
 
 impl<T: Real, O: Objective<T>> Method<Custom<T, O>> for Auto {
-    type Plan = SmoothPlan<Custom<T, O>, Subproblems<T, Gradient>, EnlistingPolish<T>>;
+    type Plan = SmoothPlan<Custom<T, O>, SmoothPath<T, Gradient>, EnlistingPolish<T>>;
 }
 
 impl<T: Real, O: Objective<T>> Model for Custom<T, O> {
@@ -117,7 +115,7 @@ impl<T: Real, O: Objective<T>> Model for Custom<T, O> {
 
 impl<T: Real, O: Objective<T>> Smooth for Custom<T, O> {
     type Start = RandomStart;
-    type PaperInner = Subproblems<T, Paper>;
+    type PaperInner = SmoothPath<T, Paper>;
     type Polish = GradientPolish<T>;
 
     fn schedule(&self, run: &Run<'_, T>) -> Schedule<T> {

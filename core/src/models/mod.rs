@@ -10,7 +10,6 @@ mod indicators;
 mod kl;
 mod kmeans;
 mod linear;
-mod linear_steps;
 mod onmf;
 mod onmf_smooth;
 mod operator_trace;

@@ -9,7 +9,7 @@ use crate::solver::eigen::{
     Affinity, Blocks, EigenScores, GAUSS_NEWTON_SCRATCH, Labelled, PerronPolish, Scouts, Spectral,
     SvdStart, gauss_newton_terms,
 };
-use crate::solver::path::{ColumnSweeps, PenaltyPath, Quadratic, Schedule};
+use crate::solver::path::{ColumnSweeps, Quadratic, Schedule};
 use crate::solver::refine::{Budget, Movable, Refinement, Stay};
 use crate::solver::{Auto, Effort, Lean, Method, Model, Run};
 
@@ -74,17 +74,13 @@ impl<T: Real> Onmf<'_, T> {
 impl<T: Real> Method<Onmf<'_, T>> for Auto {
     type Plan = (
         SvdStart<4>,
-        PenaltyPath<T, ColumnSweeps>,
+        ColumnSweeps,
         Refinement<T, PerronPolish, Scouts>,
     );
 }
 
 impl<T: Real> Method<Onmf<'_, T>> for Lean {
-    type Plan = (
-        SvdStart<4>,
-        PenaltyPath<T, ColumnSweeps>,
-        Refinement<T, PerronPolish, Stay>,
-    );
+    type Plan = (SvdStart<4>, ColumnSweeps, Refinement<T, PerronPolish, Stay>);
 }
 
 /// On the feasible set, ‖A − XXᵀA‖² is ‖A‖² − tr(XᵀAAᵀX). The magnitude is ‖A‖².

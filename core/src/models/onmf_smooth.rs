@@ -9,7 +9,7 @@ use crate::linalg::{add_scaled, dot, inner_products, invert_cholesky_factor, mul
 use crate::numbers::{Extent, Layout, Memory, Real};
 use crate::solver::eigen::{PerronPolish, SvdStart};
 use crate::solver::path::Schedule;
-use crate::solver::smooth::Subproblems;
+use crate::solver::smooth::SmoothPath;
 use crate::solver::{Paper, Run, Smooth};
 
 /// 2B and 2H, which last through the subproblem, then Y and a square of scratch.
@@ -17,7 +17,7 @@ const FLOATS: [Extent; 4] = [Extent::N_K, Extent::K_K, Extent::COLUMNS_K, Extent
 
 impl<T: Real> Smooth for Onmf<'_, T> {
     type Start = SvdStart<20>;
-    type PaperInner = Subproblems<T, Paper>;
+    type PaperInner = SmoothPath<T, Paper>;
     type Polish = PerronPolish;
     const SMOOTH_SCRATCH: Layout = Layout::Floats(&FLOATS);
 

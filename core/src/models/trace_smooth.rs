@@ -8,7 +8,7 @@ use crate::numbers::{Memory, Real};
 use crate::solver::eigen::{Affinity, Blocks, Spectral};
 use crate::solver::path::Schedule;
 use crate::solver::signed::ProjectedPolish;
-use crate::solver::smooth::Subproblems;
+use crate::solver::smooth::SmoothPath;
 use crate::solver::{Paper, Run, Smooth};
 
 /// out = −2MX, in the unit of the magnitude, which bounds M's eigenvalues.
@@ -27,7 +27,7 @@ macro_rules! smooth {
     ($($model:ident),+) => {$(
         impl<T: Real> Smooth for $model<'_, T> {
             type Start = EmbeddingStart<T>;
-            type PaperInner = Subproblems<T, Paper>;
+            type PaperInner = SmoothPath<T, Paper>;
             type Polish = ProjectedPolish;
 
             /// Below the spread of the leading eigenvalues, σ would let every column drift to the

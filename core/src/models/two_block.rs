@@ -7,7 +7,7 @@ use crate::linalg::{add_scaled, dot};
 use crate::numbers::{Dimension, Error, Extent, Layout, Memory, Real, Shape};
 use crate::solver::path::Schedule;
 use crate::solver::smooth::{
-    BlockStep, EnlistingPolish, GradientPolish, RandomStart, SmoothPlan, Subproblems,
+    BlockStep, EnlistingPolish, GradientPolish, RandomStart, SmoothPath, SmoothPlan,
 };
 use crate::solver::{Auto, Effort, Flow, Gradient, Method, Model, Paper, Run, Smooth, Stage};
 
@@ -211,7 +211,7 @@ impl<T: Real, O: TwoBlockObjective<T>> TwoBlock<'_, T, O> {
 }
 
 impl<'a, T: Real, O: TwoBlockObjective<T>> Method<TwoBlock<'a, T, O>> for Auto {
-    type Plan = SmoothPlan<TwoBlock<'a, T, O>, Subproblems<T, Gradient>, EnlistingPolish<T>>;
+    type Plan = SmoothPlan<TwoBlock<'a, T, O>, SmoothPath<T, Gradient>, EnlistingPolish<T>>;
 }
 
 impl<T: Real, O: TwoBlockObjective<T>> Model for TwoBlock<'_, T, O> {
@@ -263,7 +263,7 @@ impl<T: Real, O: TwoBlockObjective<T>> Model for TwoBlock<'_, T, O> {
 
 impl<T: Real, O: TwoBlockObjective<T>> Smooth for TwoBlock<'_, T, O> {
     type Start = FittedStart;
-    type PaperInner = Subproblems<T, Paper>;
+    type PaperInner = SmoothPath<T, Paper>;
     type Polish = GradientPolish<T>;
 
     fn schedule(&self, run: &Run<'_, T>) -> Schedule<T> {

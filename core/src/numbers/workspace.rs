@@ -105,6 +105,10 @@ pub enum Layout {
 impl Layout {
     pub const NONE: Self = Self::All(&[]);
 
+    pub const fn only_if(is_needed: bool, layout: Self) -> Self {
+        if is_needed { layout } else { Self::NONE }
+    }
+
     /// Saturates, so that no slice can satisfy a size that overflows.
     pub const fn size(&self, shape: Shape) -> WorkspaceSize {
         let mut size = WorkspaceSize {

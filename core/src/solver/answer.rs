@@ -12,7 +12,7 @@ pub enum Status {
     Running,
     /// The search ran to its end.
     Converged,
-    /// A limit on steps ended the search, or its last polish.
+    /// A limit on steps ended the search, a penalty path or the last polish.
     IterationLimit,
     /// The caller asked for the end.
     Stopped,

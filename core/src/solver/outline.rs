@@ -1,6 +1,7 @@
 //! Saying what runs: the stages that a method takes for a model.
 
-use super::{Method, Model, PathSetting, Plan, Stage};
+use super::exact_penalty::PlanFacts;
+use super::{Method, Model, Path, PathSetting, Plan, Stage};
 
 /// The stages of a solve, by short names for users. One that the plan skips is `None`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,7 +13,7 @@ pub struct Outline {
     /// What improves it there.
     pub refine: Option<&'static str>,
     reads: &'static [PathSetting],
-    searches: bool,
+    has_warm_path: bool,
 }
 
 impl Outline {
@@ -27,7 +28,7 @@ impl Outline {
             path: P::Path::NAME,
             refine: P::Refine::NAME,
             reads: P::Path::READS,
-            searches: P::Refine::SEARCHES,
+            has_warm_path: P::HAS_WARM_PATH,
         }
     }
 
@@ -36,7 +37,7 @@ impl Outline {
     pub fn warm(self) -> Self {
         Self {
             start: None,
-            path: self.path.filter(|_| !self.searches),
+            path: self.path.filter(|_| self.has_warm_path),
             ..self
         }
     }

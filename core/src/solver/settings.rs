@@ -76,6 +76,13 @@ impl PathSetting {
     /// What it reads if that solver also measures the penalty function.
     pub(crate) const OF_GRADIENT_STEPS: &[Self] = Self::FallsBack.and_earlier();
 
+    pub(crate) const fn is_among(self, settings: &[Self]) -> bool {
+        match settings {
+            [] => false,
+            [first, rest @ ..] => *first as u8 == self as u8 || self.is_among(rest),
+        }
+    }
+
     const fn and_earlier(self) -> &'static [Self] {
         Self::ALL.split_at(self as usize + 1).0
     }
@@ -114,11 +121,11 @@ pub struct Settings<T> {
     pub max_outer_steps: Option<u32>,
     /// ζ̄: where a method has both, Newton steps replace gradient steps once ‖XV‖² − 1 ≤ ζ̄.
     pub newton_below: Option<T>,
-    /// The test that ends a subproblem, for gradient and Newton steps.
+    /// The test that ends a subproblem, where its steps have a line search.
     pub inner_test: InnerTest,
-    /// The most gradient or Newton steps on one subproblem.
+    /// The most gradient or Newton iterations on one subproblem. Column sweeps do not read it.
     pub max_inner_steps: Option<u32>,
-    /// Line 3 of Algorithm 2, for gradient and Newton steps: a subproblem starts from a feasible
+    /// Line 3 of Algorithm 2, where steps have a line search: a subproblem starts from a feasible
     /// point if that has the lower penalty function. It is off by default.
     pub falls_back: bool,
 }

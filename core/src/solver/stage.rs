@@ -1,49 +1,10 @@
-//! Methods as types: each names three stages, so a program links only the ones that it uses.
+//! The stages that a plan is made of, and what each is given and gives back.
 
-use super::{Model, PathPoint, PathSetting, Settings, Status};
-use crate::geometry::{Partition, Penalty, UNASSIGNED};
-use crate::linalg::Backend;
-use crate::numbers::{Layout, Memory, Random, Real, Shape};
-
-/// A way to solve the model `M`. Only this crate's methods implement it.
-pub trait Method<M: Model> {
-    /// The method's share of a [`State`](super::State).
-    type Plan: Plan<M>;
-}
-
-/// The best method that we have for a model.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Auto;
-
-/// [`Auto`] without the relocation of clusters, for less code and a smaller workspace. At
-/// [`Effort::Fast`](super::Effort::Fast), which relocates nothing, the two give the same answer.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Lean;
-
-/// A start, a path and a refinement.
-pub trait Plan<M: Model>: Copy + Default {
-    /// Finds a first point.
-    type Start: Stage<M>;
-    /// Leads it to the feasible set.
-    type Path: Stage<M>;
-    /// Improves it there.
-    type Refine: Stage<M>;
-
-    /// The state of each.
-    fn stages(&mut self) -> (&mut Self::Start, &mut Self::Path, &mut Self::Refine);
-}
-
-impl<M: Model, Start: Stage<M>, Path: Stage<M>, Refine: Stage<M>> Plan<M>
-    for (Start, Path, Refine)
-{
-    type Start = Start;
-    type Path = Path;
-    type Refine = Refine;
-
-    fn stages(&mut self) -> (&mut Start, &mut Path, &mut Refine) {
-        (&mut self.0, &mut self.1, &mut self.2)
-    }
-}
+use super::model::Model;
+use super::run::Run;
+use super::schedule::Schedule;
+use super::settings::{PathSetting, Settings};
+use crate::numbers::{Layout, Memory, Real};
 
 /// Whether a stage has more to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,8 +26,6 @@ impl Flow {
 pub trait Stage<M: Model>: Copy + Default {
     /// What users are told that it does.
     const NAME: Option<&'static str>;
-    /// For a path: the settings that have an effect on it.
-    const READS: &'static [PathSetting] = &[];
     /// Memory that lasts from the stage's first step to its last. It includes the model's scratch
     /// if the stage calls `value`.
     const SCRATCH: Layout;
@@ -75,8 +34,6 @@ pub trait Stage<M: Model>: Copy + Default {
     const HOLDS_MATRIX: bool = false;
     /// Whether this refinement changes labels, so that a warm start needs no path.
     const SEARCHES: bool = false;
-    /// For a path: the penalties that it can follow.
-    const PENALTIES: Penalties = Penalties::Default;
 
     /// Whether this polish ends by valuing `run.current`, into `Ledger::entry_value`.
     const ENDS_VALUED: bool = false;
@@ -93,15 +50,115 @@ pub trait Stage<M: Model>: Copy + Default {
         run: &mut Run<'_, M::Float>,
         scratch: Memory<'_, M::Float>,
     ) -> Flow;
+}
 
-    /// For a path: where it stands.
-    fn path_point(&self) -> Option<PathPoint<M::Float>> {
+/// Where a point is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Held {
+    /// In the n × k matrix `x`.
+    InMatrix,
+    /// In `run.current`, as a label and a weight for each row.
+    InLabels,
+}
+
+/// The parameters of the penalty (1.9) that change along a path.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Theta<T> {
+    pub(crate) sigma: T,
+    pub(crate) epsilon: T,
+}
+
+/// One subproblem (1.9) of Algorithm 2, for the length of a step.
+pub struct Subproblem<'a, 'r, M: Model> {
+    pub(crate) model: &'a mut M,
+    pub(crate) run: &'a mut Run<'r, M::Float>,
+    /// The iterate X, n × k.
+    pub(crate) x: &'a mut [M::Float],
+    pub(crate) scratch: Memory<'a, M::Float>,
+    pub(crate) theta: Theta<M::Float>,
+}
+
+impl<'a, 'r, M: Model> Subproblem<'a, 'r, M> {
+    pub(super) fn new(
+        model: &'a mut M,
+        run: &'a mut Run<'r, M::Float>,
+        theta: Theta<M::Float>,
+        x: &'a mut [M::Float],
+        scratch: &'a mut Memory<'_, M::Float>,
+    ) -> Self {
+        Self {
+            model,
+            run,
+            x,
+            scratch: scratch.lend(),
+            theta,
+        }
+    }
+
+    /// Replaces X by its rounding, which becomes X^feas too. It frees a path that has stalled.
+    pub(crate) fn round_in_place(&mut self) {
+        self.run
+            .current
+            .round(self.x, &|row| self.model.is_blank(row));
+        self.run.current.expand(self.x);
+    }
+}
+
+/// What a step on a subproblem did.
+#[derive(Clone, Copy, Debug)]
+pub enum InnerStep<T> {
+    /// A part of an iteration.
+    Pending,
+    /// An iteration, which moved X this far. A length of 0 ends the subproblem.
+    Moved(T),
+    /// The objective gave values that were not finite. X is the last good iterate.
+    NonFinite,
+}
+
+/// How a penalty path solves its subproblems. Algorithm 2 poses them, and decides when each is
+/// solved. The value lives through the whole path.
+pub trait Path<M: Model>: Copy + Default {
+    /// What users are told that it does. Only [`Skip`] has no name.
+    const NAME: Option<&'static str>;
+    /// The settings that have an effect on it.
+    const READS: &'static [PathSetting];
+    /// The penalties that it can follow.
+    const PENALTIES: Penalties = Penalties::Default;
+    /// Memory that lasts through the path.
+    const SCRATCH: Layout;
+
+    /// σ₀, its growth and the tolerances, where the settings leave them open.
+    fn schedule(model: &M, run: &Run<'_, M::Float>) -> Schedule<M::Float>;
+
+    /// Turns to a new subproblem, whose objective it may approximate around X.
+    fn begin(&mut self, _problem: &mut Subproblem<'_, '_, M>) {}
+
+    /// P_θ at a point, before the first iteration. Only a path that reads `falls_back` is asked.
+    fn value(&mut self, _problem: &mut Subproblem<'_, '_, M>, _point: Held) -> M::Float {
+        M::Float::ZERO
+    }
+
+    /// Does bounded work on X.
+    fn step(&mut self, problem: &mut Subproblem<'_, '_, M>) -> InnerStep<M::Float>;
+
+    /// The left side of (4.1) after the last iteration, if it is measured.
+    fn residual(&self) -> Option<M::Float> {
         None
+    }
+
+    /// Ends the subproblem, and gives ‖XV‖² − 1.
+    fn finish(&mut self, problem: &mut Subproblem<'_, '_, M>) -> M::Float {
+        (problem.run.penalty).overlap(problem.x, problem.run.shape.clusters)
+    }
+
+    /// Takes a step of a rounding of its own, which leaves a feasible X for Procedure 1.
+    fn round(&mut self, _problem: &mut Subproblem<'_, '_, M>) -> Flow {
+        Flow::Done
     }
 }
 
 /// Which penalties (1.9) a path reads from `Run::penalty`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Penalties {
     Default,
     /// Any V, but no p, q or ε.
@@ -122,92 +179,16 @@ impl<M: Model> Stage<M> for Skip {
     }
 }
 
-/// The figures that all stages of a solve share.
-#[derive(Clone, Copy, Debug)]
-pub struct Ledger<T> {
-    pub(crate) random: Random,
-    /// The value of the best answer, in the model's own unit.
-    pub(crate) best: T,
-    /// The value of the point that the refinement was given.
-    pub(crate) entry_value: T,
-    /// What `Model::prepare` returned.
-    pub(crate) magnitude: T,
-    /// Counts the starts from 0. Later ones should differ from the first.
-    pub(crate) round: u32,
-    /// Whether the caller gave the start.
-    pub(crate) is_warm: bool,
-    /// Whether that start is the answer for earlier data.
-    pub(crate) has_new_data: bool,
-    pub(crate) evaluations: u32,
-    /// The status that the solve will end with. `NonFinite` ends it at once.
-    pub(crate) outcome: Status,
-    /// A proved lower bound on the reported objective, where the model has one.
-    pub(crate) bound: Option<T>,
-    pub(crate) is_optimal: bool,
-}
+impl<T: Real, M: Model<Float = T>> Path<M> for Skip {
+    const NAME: Option<&'static str> = None;
+    const READS: &'static [PathSetting] = &[];
+    const SCRATCH: Layout = Layout::NONE;
 
-/// Everything that a stage works with, beside its model and its scratch.
-pub struct Run<'a, T> {
-    pub(crate) shape: Shape,
-    pub(crate) settings: &'a Settings<T>,
-    pub(crate) backend: &'a dyn Backend<T>,
-    pub(crate) penalty: &'a Penalty<'a, T>,
-    pub(crate) ledger: &'a mut Ledger<T>,
-    pub(crate) current: Partition<'a, T>,
-    /// The model's lasting memory.
-    pub(crate) memory: Memory<'a, T>,
-    pub(crate) best_labels: &'a mut [u32],
-    pub(crate) best_weights: &'a mut [T],
-    pub(super) labels_every_row: bool,
-}
-
-impl<T: Real> Run<'_, T> {
-    /// The difference below which two values near `value` cannot be told apart.
-    pub(crate) fn noise(&self, value: T) -> T {
-        T::of(16.0) * T::EPSILON * self.ledger.magnitude.max(value.abs())
+    fn schedule(_: &M, _: &Run<'_, T>) -> Schedule<T> {
+        Schedule::new(T::ONE, T::ONE)
     }
 
-    /// Makes `current` the answer if its value is better.
-    pub(crate) fn offer(&mut self, value: T) {
-        if value < self.ledger.best && value.is_finite() {
-            self.ledger.best = value;
-            self.keep_current();
-        }
-    }
-
-    /// The same, but also on a tie, because the last digits of a polish do not show in the value.
-    pub(crate) fn offer_polished(&mut self, value: T) {
-        if value <= self.ledger.best + self.noise(value) && value.is_finite() {
-            self.ledger.best = self.ledger.best.min(value);
-            self.keep_current();
-        }
-    }
-
-    pub(super) fn keep_current(&mut self) {
-        self.best_weights.copy_from_slice(self.current.weights);
-        let rows = self.current.labels.iter().zip(&*self.current.weights);
-        for (best, (&label, &weight)) in self.best_labels.iter_mut().zip(rows) {
-            *best = if weight > T::ZERO || self.labels_every_row {
-                label
-            } else {
-                UNASSIGNED
-            };
-        }
-    }
-
-    /// Makes the answer `current` again. It then needs valuing.
-    pub(crate) fn recall_best(&mut self) {
-        self.current.copy_from(self.best_labels, self.best_weights);
-    }
-
-    pub(crate) fn count_evaluation(&mut self) {
-        self.ledger.evaluations = self.ledger.evaluations.saturating_add(1);
-    }
-
-    /// Notes that a limit on steps has kept the answer from converging.
-    pub(crate) fn reach_limit(&mut self) {
-        if self.ledger.outcome == Status::Converged {
-            self.ledger.outcome = Status::IterationLimit;
-        }
+    fn step(&mut self, _: &mut Subproblem<'_, '_, M>) -> InnerStep<T> {
+        InnerStep::Moved(T::ZERO)
     }
 }

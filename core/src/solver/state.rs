@@ -1,7 +1,8 @@
 //! What lasts between steps: a small state, and the layout of the workspace.
 
-use super::stage::Ledger;
-use super::{Answer, Method, Model, Phase, Plan, Settings, Stage, Status};
+use super::exact_penalty::{ExactPenalty, PlanFacts};
+use super::run::Ledger;
+use super::{Answer, Held, Method, Model, Phase, Plan, Settings, Status};
 use crate::geometry::{Partition, Stationarity};
 use crate::numbers::{Extent, Layout, Random, Real, Shape, WorkspaceSize};
 
@@ -14,17 +15,25 @@ pub struct State<T, P>(pub(super) Option<Progress<T, P>>);
 pub(super) struct Progress<T, P> {
     pub(super) shape: Shape,
     pub(super) settings: Settings<T>,
-    pub(super) plan: P,
+    pub(super) algorithm: ExactPenalty<T, P>,
     pub(super) ledger: Ledger<T>,
-    pub(super) phase: Phase,
-    /// Whether the point in hand is a matrix at the front of the scratch.
-    pub(super) holds_matrix: bool,
+    pub(super) part: Part,
     /// Whether the answer is more than the trivial feasible point.
     pub(super) has_solved: bool,
     pub(super) is_winding_up: bool,
     pub(super) steps: u32,
     pub(super) objective: T,
     pub(super) stationarity: Option<Stationarity<T>>,
+}
+
+/// The part of the solve that the next step belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Part {
+    /// It is told where the caller's start is.
+    Prepare(Held),
+    Search,
+    Certify,
+    Done,
 }
 
 impl<T: Real, P: Default> Progress<T, P> {
@@ -45,10 +54,9 @@ impl<T: Real, P: Default> Progress<T, P> {
         Self {
             shape,
             settings: *settings,
-            plan: P::default(),
+            algorithm: ExactPenalty::default(),
             ledger,
-            phase: Phase::Prepare,
-            holds_matrix: false,
+            part: Part::Prepare(Held::InLabels),
             has_solved: false,
             is_winding_up: false,
             steps: 0,
@@ -59,8 +67,17 @@ impl<T: Real, P: Default> Progress<T, P> {
 }
 
 impl<T: Real, P> Progress<T, P> {
+    pub(super) fn phase(&self) -> Phase {
+        match self.part {
+            Part::Prepare(_) => Phase::Prepare,
+            Part::Search => self.algorithm.phase(),
+            Part::Certify => Phase::Certify,
+            Part::Done => Phase::Done,
+        }
+    }
+
     pub(super) fn status(&self) -> Status {
-        if self.phase == Phase::Done {
+        if self.part == Part::Done {
             self.ledger.outcome
         } else {
             Status::Running
@@ -104,7 +121,6 @@ impl<T: Real, P> Default for State<T, P> {
 }
 
 pub(super) const ANSWER: [Extent; 1] = [Extent::N];
-pub(super) const MATRIX: [Extent; 1] = [Extent::N_K];
 
 /// The answer, the iterate and the model's memory, then scratch that the stages take turns in.
 pub(super) trait HasLayout<M: Model>: Plan<M> {
@@ -113,12 +129,7 @@ pub(super) trait HasLayout<M: Model>: Plan<M> {
         Layout::Indices(&ANSWER),
         Partition::<M::Float>::LAYOUT,
         M::MEMORY,
-        Layout::Either(&[
-            M::SCRATCH,
-            <Self::Start as Stage<M>>::SCRATCH,
-            <Self::Path as Stage<M>>::SCRATCH,
-            <Self::Refine as Stage<M>>::SCRATCH,
-        ]),
+        <Self as PlanFacts<M>>::SCRATCH,
     ]);
 }
 

@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod objectives;
+mod outline;
 mod problems;
 mod promises;
 #[path = "../support/mod.rs"]

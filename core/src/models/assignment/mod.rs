@@ -6,9 +6,9 @@ mod tabu;
 
 use crate::linalg::dot;
 use crate::numbers::{Dimension, Error, Extent, Layout, Matrix, Memory, Real, Shape, Sum};
-use crate::solver::smooth::RandomStart;
+use crate::solver::smooth::{RandomStart, SmoothPath};
 use crate::solver::{Auto, Method, Model, Run};
-use relaxed::MatchedPath;
+use relaxed::Matched;
 use tabu::TabuSearch;
 
 /// Places n items at n locations by minimising Σ A_ij B_p(i)p(j), where p is the labels.
@@ -102,7 +102,7 @@ fn mirrored(size: usize) -> impl Iterator<Item = (usize, usize)> {
 }
 
 impl<T: Real> Method<Assignment<'_, T>> for Auto {
-    type Plan = (RandomStart, MatchedPath<T>, TabuSearch<T>);
+    type Plan = (RandomStart, SmoothPath<T, Matched>, TabuSearch<T>);
 }
 
 /// The value is the cost and the magnitude ‖A‖‖B‖, both for the scaled matrices.

@@ -9,10 +9,9 @@ use crate::linalg::{
     Form, LinearAssignment, Product, add_scaled, dot, inner_products, multiply, scale,
 };
 use crate::numbers::{Dimension, Extent, Layout, Memory, Real};
-use crate::solver::path::{PenaltyPath, Schedule};
-use crate::solver::smooth::{RandomStart, Subproblems};
+use crate::solver::smooth::{RandomStart, SmoothPath, Variant};
 use crate::solver::{
-    Effort, Flow, Gradient, Paper, PathPoint, PathSetting, Run, Skip, Smooth, Stage,
+    Effort, Flow, Model, Paper, Penalties, Run, Schedule, Skip, Smooth, Subproblem,
 };
 
 const MARGINS: Extent = Extent(Dimension::Fixed(3), Dimension::Rows);
@@ -61,7 +60,7 @@ fn centre<T: Real>(given: &[T], n: usize, out: &mut [T], margins: &mut [T]) {
 
 impl<T: Real> Smooth for Assignment<'_, T> {
     type Start = RandomStart;
-    type PaperInner = Subproblems<T, Paper>;
+    type PaperInner = SmoothPath<T, Paper>;
     type Polish = Skip;
     const SMOOTH_SCRATCH: Layout = Layout::Floats(&FLOATS);
 
@@ -126,54 +125,38 @@ impl<T: Real> Smooth for Assignment<'_, T> {
     }
 }
 
-type Path<T> = PenaltyPath<T, Subproblems<T, Gradient>>;
-
-/// The penalty path, and then the permutation that is nearest to where it ends.
+/// Gradient steps, and then the permutation that is nearest to where they end.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct MatchedPath<T> {
-    path: Path<T>,
-    /// How many items have a location, once the path has ended.
-    matched: Option<usize>,
+pub struct Matched {
+    /// How many items have a location.
+    items: usize,
 }
 
-const MATRIX: [Extent; 1] = [Extent::N_K];
+impl Variant for Matched {
+    const NAME: &'static str = "penalty path by gradient steps, then matching";
+    const PENALTIES: Penalties = Penalties::Default;
+    const ROUNDING_SCRATCH: Layout = LinearAssignment::<f32>::LAYOUT;
 
-impl<'a, T: Real> Stage<Assignment<'a, T>> for MatchedPath<T> {
-    const NAME: Option<&'static str> = Some("penalty path by gradient steps, then matching");
-    const READS: &'static [PathSetting] = <Path<T> as Stage<Assignment<'a, T>>>::READS;
-    const SCRATCH: Layout = Layout::Either(&[
-        <Path<T> as Stage<Assignment<'a, T>>>::SCRATCH,
-        Layout::All(&[Layout::Floats(&MATRIX), LinearAssignment::<T>::LAYOUT]),
-    ]);
-    const HOLDS_MATRIX: bool = true;
-
-    fn step(
-        &mut self,
-        model: &mut Assignment<'a, T>,
-        run: &mut Run<'_, T>,
-        mut scratch: Memory<'_, T>,
-    ) -> Flow {
-        let Some(item) = self.matched else {
-            self.matched = (self.path.step(model, run, scratch) == Flow::Done).then_some(0);
-            return Flow::Continue;
-        };
-        let ([x], n) = (scratch.floats(&MATRIX), run.shape.rows);
-        let mut matching = LinearAssignment::carve(&mut scratch);
-        if item == 0 {
+    fn round<M: Model>(&mut self, problem: &mut Subproblem<'_, '_, M>) -> Flow {
+        let (n, x, current) = (
+            problem.run.shape.rows,
+            &mut *problem.x,
+            &mut problem.run.current,
+        );
+        if self.items == n {
+            return Flow::Done;
+        }
+        let mut matching = LinearAssignment::carve(&mut problem.scratch.lend());
+        if self.items == 0 {
             matching.clear();
         }
-        matching.augment(item, |location, item| -x[item * n + location]);
-        self.matched = Some(item + 1);
-        if item + 1 < n {
-            return Flow::Continue;
+        matching.augment(self.items, |location, item| -x[item * n + location]);
+        self.items += 1;
+        if self.items == n {
+            current.labels.copy_from_slice(matching.rows());
+            current.weights.fill(M::Float::ONE);
+            current.expand(x);
         }
-        run.current.labels.copy_from_slice(matching.rows());
-        run.current.weights.fill(T::ONE);
-        run.current.expand(x);
-        Flow::Done
-    }
-
-    fn path_point(&self) -> Option<PathPoint<T>> {
-        Stage::<Assignment<'a, T>>::path_point(&self.path)
+        Flow::Continue
     }
 }

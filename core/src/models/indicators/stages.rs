@@ -4,9 +4,8 @@ use super::{Indicators, POLAR, RotationSearch, forget_rotation, open};
 use crate::geometry::oblique;
 use crate::linalg::{dot, polar_factor, scale};
 use crate::models::linear::fit_weights;
-use crate::models::linear_steps::{LinearPath, LinearSteps};
 use crate::numbers::{Extent, Layout, Memory, Real};
-use crate::solver::path::Schedule;
+use crate::solver::path::{LinearPath, LinearSteps, Schedule};
 use crate::solver::smooth::RandomStart;
 use crate::solver::{Flow, Model, Run, Smooth, Stage};
 

@@ -3,9 +3,8 @@
 use super::Projection;
 use crate::linalg::{dot, scale};
 use crate::models::linear::Target;
-use crate::models::linear_steps::{LinearPath, LinearSteps};
 use crate::numbers::{Extent, Layout, Memory, Real};
-use crate::solver::path::Schedule;
+use crate::solver::path::{LinearPath, LinearSteps, Schedule};
 use crate::solver::{Effort, Flow, Run, Skip, Smooth, Stage};
 
 /// X⁰: C rounded.

@@ -3,8 +3,9 @@
 mod phases;
 mod watching;
 
-use super::state::{ANSWER, HasLayout, MATRIX, Progress};
-use super::{Answer, Method, Model, Phase, Plan, Run, Settings, Stage, State, Status};
+use super::exact_penalty::{ExactPenalty, PlanFacts, carve_x};
+use super::state::{ANSWER, HasLayout, Part, Progress};
+use super::{Answer, Held, Method, Model, Phase, Plan, Run, Settings, State, Status};
 use crate::geometry::{Partition, Penalty, UNASSIGNED};
 use crate::linalg::{Backend, Portable};
 use crate::numbers::{Error, Memory, Real, Workspace};
@@ -180,20 +181,19 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
             });
         }
         *self.progress = Progress::new(shape, &self.progress.settings, true);
-        let keeps_matrix = P::Path::HOLDS_MATRIX && !P::Refine::SEARCHES;
         let (model, _, mut run, mut scratch) = self.open();
         run.current.round(x, &|row| model.is_blank(row));
         run.keep_current();
-        if keeps_matrix {
-            scratch.floats(&MATRIX)[0].copy_from_slice(x);
+        if P::HAS_WARM_PATH {
+            carve_x(&mut scratch).copy_from_slice(x);
+            self.progress.part = Part::Prepare(Held::InMatrix);
         }
-        self.progress.holds_matrix = keeps_matrix;
         Ok(())
     }
 
     /// Does a bounded amount of work. Once the solve has ended, it does nothing.
     pub fn step(&mut self) -> Status {
-        if self.progress.phase != Phase::Done {
+        if self.progress.part != Part::Done {
             if self
                 .progress
                 .settings
@@ -218,7 +218,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
 
     /// What the next step does.
     pub fn phase(&self) -> Phase {
-        self.progress.phase
+        self.progress.phase()
     }
 
     /// The best feasible point so far.
@@ -228,12 +228,12 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
     }
 
     /// Carves the workspace as [`HasLayout`] describes it. The last part is the scratch.
-    pub(super) fn open(&mut self) -> (&mut M, &mut P, Run<'_, T>, Memory<'_, T>) {
+    pub(super) fn open(&mut self) -> (&mut M, &mut ExactPenalty<T, P>, Run<'_, T>, Memory<'_, T>) {
         let Progress {
             shape,
             settings,
             ledger,
-            plan,
+            algorithm,
             ..
         } = self.progress;
         let mut rest = Memory::new(self.workspace.floats, self.workspace.indices, *shape);
@@ -250,7 +250,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
             best_weights,
             labels_every_row: M::LABELS_EVERY_ROW,
         };
-        (&mut self.model, plan, run, rest)
+        (&mut self.model, algorithm, run, rest)
     }
 }
 

@@ -5,7 +5,7 @@ use core::ops::ControlFlow;
 use super::Solver;
 use crate::geometry::Penalty;
 use crate::numbers::{Error, Real};
-use crate::solver::{Iteration, Model, Penalties, Phase, Plan, Stage, Status};
+use crate::solver::{Iteration, Model, Path, Penalties, Phase, Plan, Status};
 
 impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
     /// Uses another V, p, q or ε. Like a backend, it must be given again after [`Self::resume`].
@@ -43,14 +43,14 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
 
     /// Where the solve stands.
     pub fn iteration(&self) -> Iteration<T> {
-        let (progress, mut plan) = (&*self.progress, self.progress.plan);
-        let is_on_path = matches!(progress.phase, Phase::Path | Phase::Round);
+        let progress = &*self.progress;
+        let is_on_path = matches!(progress.phase(), Phase::Path | Phase::Round);
         Iteration {
             steps: progress.steps,
-            phase: progress.phase,
+            phase: progress.phase(),
             objective: progress.objective,
             evaluations: progress.ledger.evaluations,
-            path: plan.stages().1.path_point().filter(|_| is_on_path),
+            path: progress.algorithm.path_point::<M>().filter(|_| is_on_path),
         }
     }
 

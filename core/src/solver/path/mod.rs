@@ -1,7 +1,8 @@
-//! Algorithm 2: subproblems on OB₊ with a growing penalty, and the solvers for them.
+//! The paths whose steps have a closed form.
 
-mod outer;
+mod linear_steps;
 mod sweep;
 
-pub(crate) use outer::{Inner, PenaltyPath, Schedule, Subproblem};
+pub(crate) use super::schedule::Schedule;
+pub(crate) use linear_steps::{LinearPath, LinearSteps};
 pub(crate) use sweep::{ColumnSweeps, Quadratic};

@@ -3,10 +3,9 @@
 //! A column's own term is constant on the sphere, so its minimiser is the projection on OB₊ of
 //! b_j − Σ_{l≠j} H_lj x_l. No step length is needed.
 
-use super::{Inner, Schedule, Subproblem};
 use crate::linalg::{Backend, add_scaled, dot, largest, scale, transpose};
 use crate::numbers::{Extent, Layout, Memory, Real};
-use crate::solver::{Model, PathSetting, Run};
+use crate::solver::{InnerStep, Model, Path, PathSetting, Run, Schedule, Subproblem};
 
 /// A model whose objective is approximated by a quadratic around each X.
 pub trait Quadratic: Model {
@@ -25,7 +24,7 @@ pub trait Quadratic: Model {
     );
 }
 
-/// The inner solver that takes two sweeps for each subproblem.
+/// The path that takes two sweeps for each subproblem.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ColumnSweeps;
 
@@ -34,8 +33,8 @@ const FLOATS: [Extent; 3] = [Extent::N_K, Extent::N_K, Extent::K_K];
 /// The rows of a column that stay in the first-level cache while the other columns pass by.
 const STRETCH: usize = 1024;
 
-impl<T: Real, M: Quadratic<Float = T>> Inner<M> for ColumnSweeps {
-    const NAME: &'static str = "penalty path by column sweeps";
+impl<T: Real, M: Quadratic<Float = T>> Path<M> for ColumnSweeps {
+    const NAME: Option<&'static str> = Some("penalty path by column sweeps");
     const READS: &'static [PathSetting] = PathSetting::OF_OUTER_LOOP;
     const SCRATCH: Layout = Layout::All(&[Layout::Floats(&FLOATS), M::QUADRATIC_SCRATCH]);
 
@@ -43,19 +42,16 @@ impl<T: Real, M: Quadratic<Float = T>> Inner<M> for ColumnSweeps {
         model.schedule(run)
     }
 
-    fn step(
-        &mut self,
-        model: &mut M,
-        run: &mut Run<'_, T>,
-        subproblem: &Subproblem<T>,
-        x: &mut [T],
-        mut scratch: Memory<'_, T>,
-    ) -> Option<T> {
+    #[cfg_attr(target_os = "none", inline(never))]
+    fn step(&mut self, problem: &mut Subproblem<'_, '_, M>) -> InnerStep<T> {
+        let (run, x, mut scratch) = (&mut *problem.run, &mut *problem.x, problem.scratch.lend());
         let (n, k, backend) = (run.shape.rows, run.shape.clusters, run.backend);
         let [linear, spare, coupling] = scratch.floats(&FLOATS);
-        model.approximate(run, x, [linear, coupling], spare, scratch);
+        problem
+            .model
+            .approximate(run, x, [linear, coupling], spare, scratch);
         run.count_evaluation();
-        let penalty = subproblem.sigma / T::count(k);
+        let penalty = problem.theta.sigma / T::count(k);
         coupling.iter_mut().for_each(|entry| *entry += penalty);
 
         // Sweeps want each column in one piece.
@@ -69,7 +65,11 @@ impl<T: Real, M: Quadratic<Float = T>> Inner<M> for ColumnSweeps {
             }
         }
         transpose(backend, columns, n, x);
-        Some(overlap(backend, x, k))
+        InnerStep::Moved(T::ZERO)
+    }
+
+    fn finish(&mut self, problem: &mut Subproblem<'_, '_, M>) -> T {
+        overlap(problem.run.backend, problem.x, problem.run.shape.clusters)
     }
 }
 

@@ -1,9 +1,9 @@
 //! The paper's methods as types, and the stages that they are made of.
 
-use super::{Smooth, Subproblems};
-use crate::numbers::{Extent, Layout, Memory};
-use crate::solver::path::{Inner, PenaltyPath};
-use crate::solver::{Flow, Method, PathPoint, PathSetting, Penalties, Run, Settings, Stage};
+use super::model::Smooth;
+use super::path::{SmoothPath, Variant};
+use crate::numbers::{Layout, Memory};
+use crate::solver::{Flow, Method, Penalties, Run, Settings, Stage};
 
 /// Algorithm 2 with the paper's inner solver and settings for the model, then polish (3.1).
 #[derive(Clone, Copy, Debug, Default)]
@@ -21,68 +21,45 @@ pub struct Newton;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Lagrangian;
 
-/// The model's start, Algorithm 2 with the inner solver `I`, and the polish `P`.
-pub type SmoothPlan<M, I, P = <M as Smooth>::Polish> = (
-    <M as Smooth>::Start,
-    AfterWarmPolish<P, PenaltyPath<<M as crate::Model>::Float, I>>,
-    Restarts<P>,
-);
+impl Variant for Paper {
+    const NAME: &'static str = "penalty path by gradient, then Newton steps";
+    const HAS_NEWTON: bool = true;
+    const IS_PUBLISHED: bool = true;
+}
+
+impl Variant for Gradient {
+    const NAME: &'static str = "penalty path by gradient steps";
+}
+
+impl Variant for Newton {
+    const NAME: &'static str = "penalty path by Newton steps";
+    const HAS_NEWTON: bool = true;
+}
+
+impl Variant for Lagrangian {
+    const NAME: &'static str = "augmented Lagrangian by gradient steps";
+    const PENALTIES: Penalties = Penalties::AnyMatrix;
+    const HAS_MULTIPLIER: bool = true;
+}
+
+/// The model's start, a path and a polish.
+pub type SmoothPlan<M, Path, Polish = <M as Smooth>::Polish> =
+    (<M as Smooth>::Start, Path, Restarts<Polish>);
 
 impl<M: Smooth> Method<M> for Paper {
     type Plan = SmoothPlan<M, M::PaperInner>;
 }
 
 impl<M: Smooth> Method<M> for Gradient {
-    type Plan = SmoothPlan<M, Subproblems<M::Float, Self>>;
+    type Plan = SmoothPlan<M, SmoothPath<M::Float, Self>>;
 }
 
 impl<M: Smooth> Method<M> for Newton {
-    type Plan = SmoothPlan<M, Subproblems<M::Float, Self>>;
+    type Plan = SmoothPlan<M, SmoothPath<M::Float, Self>>;
 }
 
 impl<M: Smooth> Method<M> for Lagrangian {
-    type Plan = SmoothPlan<M, Subproblems<M::Float, Self>>;
-}
-
-/// Polishes a caller's start before the path leaves it, so that no answer is worse than that.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct AfterWarmPolish<Polish, Path> {
-    is_polished: bool,
-    polish: Polish,
-    path: Path,
-}
-
-const MATRIX: [Extent; 1] = [Extent::N_K];
-
-impl<M: Smooth, Polish: Stage<M>, I: Inner<M>> Stage<M>
-    for AfterWarmPolish<Polish, PenaltyPath<M::Float, I>>
-{
-    const NAME: Option<&'static str> = Some(I::NAME);
-    const READS: &'static [PathSetting] = I::READS;
-    const SCRATCH: Layout = Layout::Either(&[
-        Layout::All(&[Layout::Floats(&MATRIX), Polish::SCRATCH]),
-        <PenaltyPath<M::Float, I> as Stage<M>>::SCRATCH,
-    ]);
-    const HOLDS_MATRIX: bool = true;
-    const PENALTIES: Penalties = I::PENALTIES;
-
-    fn step(
-        &mut self,
-        model: &mut M,
-        run: &mut Run<'_, M::Float>,
-        mut scratch: Memory<'_, M::Float>,
-    ) -> Flow {
-        if self.is_polished || !run.ledger.is_warm {
-            return self.path.step(model, run, scratch);
-        }
-        scratch.floats(&MATRIX);
-        self.is_polished = self.polish.step(model, run, scratch) == Flow::Done;
-        Flow::Continue
-    }
-
-    fn path_point(&self) -> Option<PathPoint<M::Float>> {
-        self.path.path_point()
-    }
+    type Plan = SmoothPlan<M, SmoothPath<M::Float, Self>>;
 }
 
 /// A polish as the whole refinement: without move scores, effort means restarts.

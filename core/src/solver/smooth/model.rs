@@ -1,8 +1,7 @@
 //! What a model provides so that the paper's methods can solve it.
 
 use crate::numbers::{Layout, Memory};
-use crate::solver::path::{Inner, Schedule};
-use crate::solver::{Effort, Model, Run, Stage};
+use crate::solver::{Effort, Model, Path, Run, Schedule, Stage};
 
 /// A model whose objective extends smoothly to all nonnegative n × k matrices.
 ///
@@ -11,8 +10,8 @@ use crate::solver::{Effort, Model, Run, Stage};
 pub trait Smooth: Model {
     /// X⁰: a matrix, which the path projects on OB₊, or a feasible `run.current`.
     type Start: Stage<Self>;
-    /// The inner solver of the method `Paper`.
-    type PaperInner: Inner<Self>;
+    /// The path of the method `Paper`.
+    type PaperInner: Path<Self>;
     /// Solves (3.1), and offers the result. It is `Skip` where the weights are fixed.
     type Polish: Stage<Self>;
 

@@ -1,11 +1,10 @@
-//! The inner solver of sections 5.1 and 5.3: projected gradient steps with no line search, on
+//! The path of sections 5.1 and 5.3: projected gradient steps with no line search, on
 //! −⟨C, X⟩/σ + ‖XV‖²/2. That is (5.2), or (5.4) with C = UY.
 
 use crate::geometry::oblique::{project, sum_pairs};
 use crate::linalg::{add_scaled, dot};
-use crate::numbers::{Extent, Layout, Memory, Real};
-use crate::solver::path::{Inner, Schedule, Subproblem};
-use crate::solver::{PathSetting, Run, Smooth};
+use crate::numbers::{Extent, Layout, Real};
+use crate::solver::{InnerStep, Path, PathSetting, Run, Schedule, Smooth, Subproblem};
 
 /// A model whose `evaluate` writes −2C.
 pub trait LinearPath: Smooth {
@@ -23,7 +22,6 @@ const SAFE_LENGTH: f64 = 0.99;
 
 // The paper states none of these, and Table 1 needs them.
 const MIN_STEPS: u32 = 3;
-const MAX_STEPS: u32 = 100;
 /// After this many subproblems in a row that kept this share of the overlap, X is rounded.
 const MAX_STALLS: u32 = 5;
 const STALLED: f64 = 0.95;
@@ -32,6 +30,7 @@ const FLOATS: [Extent; 2] = [Extent::N_K; 2];
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LinearSteps<T> {
+    /// The steps on the subproblem in hand.
     steps: u32,
     /// The last step's squared length, and its product with the gradient before it.
     last_move: T,
@@ -40,8 +39,8 @@ pub struct LinearSteps<T> {
     stalls: u32,
 }
 
-impl<T: Real, M: LinearPath<Float = T>> Inner<M> for LinearSteps<T> {
-    const NAME: &'static str = "penalty path by gradient steps without a line search";
+impl<T: Real, M: LinearPath<Float = T>> Path<M> for LinearSteps<T> {
+    const NAME: Option<&'static str> = Some("penalty path by gradient steps without a line search");
     const READS: &'static [PathSetting] = PathSetting::OF_ITERATIONS;
     const SCRATCH: Layout = Layout::All(&[Layout::Floats(&FLOATS), M::SMOOTH_SCRATCH]);
 
@@ -49,18 +48,16 @@ impl<T: Real, M: LinearPath<Float = T>> Inner<M> for LinearSteps<T> {
         model.paper_schedule(run)
     }
 
-    fn step(
-        &mut self,
-        model: &mut M,
-        run: &mut Run<'_, T>,
-        subproblem: &Subproblem<T>,
-        x: &mut [T],
-        mut scratch: Memory<'_, T>,
-    ) -> Option<T> {
+    fn begin(&mut self, _: &mut Subproblem<'_, '_, M>) {
+        self.steps = 0;
+    }
+
+    fn step(&mut self, problem: &mut Subproblem<'_, '_, M>) -> InnerStep<T> {
+        let (run, x, mut scratch) = (&mut *problem.run, &mut *problem.x, problem.scratch.lend());
         let ([gradient, last_step], k) = (scratch.floats(&FLOATS), run.shape.clusters);
-        model.evaluate(run, x, gradient, scratch);
+        problem.model.evaluate(run, x, gradient, scratch);
         run.count_evaluation();
-        let unit = T::of(0.5) / subproblem.sigma;
+        let unit = T::of(0.5) / problem.theta.sigma;
         for (slopes, row) in gradient.chunks_exact_mut(k).zip(x.chunks_exact(k)) {
             let mean = sum_pairs(row, row, |entry, _| entry) / T::count(k);
             slopes
@@ -87,20 +84,22 @@ impl<T: Real, M: LinearPath<Float = T>> Inner<M> for LinearSteps<T> {
         }
 
         self.steps += 1;
-        let is_solved = self.steps >= MIN_STEPS && self.last_move.sqrt() <= subproblem.tolerance;
-        if !is_solved && self.steps < run.settings.max_inner_steps.unwrap_or(MAX_STEPS) {
-            return None;
-        }
-        self.steps = 0;
-        let overlap = run.penalty.overlap(x, k);
+        // No tolerance is met by the first steps.
+        InnerStep::Moved(match self.steps < MIN_STEPS {
+            true => T::INFINITY,
+            false => self.last_move.sqrt(),
+        })
+    }
+
+    fn finish(&mut self, problem: &mut Subproblem<'_, '_, M>) -> T {
+        let overlap = (problem.run.penalty).overlap(problem.x, problem.run.shape.clusters);
         let last = self.last_overlap.replace(overlap);
         let has_stalled = last.is_some_and(|last| overlap > T::of(STALLED) * last);
         self.stalls = if has_stalled { self.stalls + 1 } else { 0 };
         if self.stalls >= MAX_STALLS {
-            run.current.round(x, &|row| model.is_blank(row));
-            run.current.expand(x);
+            problem.round_in_place();
             self.stalls = 0;
         }
-        Some(overlap)
+        overlap
     }
 }

@@ -1,0 +1,97 @@
+//! What all stages of a solve share: its settings, the point in hand and the best point so far.
+
+use super::answer::Status;
+use super::settings::Settings;
+use crate::geometry::{Partition, Penalty, UNASSIGNED};
+use crate::linalg::Backend;
+use crate::numbers::{Memory, Random, Real, Shape};
+
+/// The figures that all stages of a solve share.
+#[derive(Clone, Copy, Debug)]
+pub struct Ledger<T> {
+    pub(crate) random: Random,
+    /// The value of the best answer, in the model's own unit.
+    pub(crate) best: T,
+    /// The value of the point that the refinement was given.
+    pub(crate) entry_value: T,
+    /// What `Model::prepare` returned.
+    pub(crate) magnitude: T,
+    /// Counts the starts from 0. Later ones should differ from the first.
+    pub(crate) round: u32,
+    /// Whether the caller gave the start.
+    pub(crate) is_warm: bool,
+    /// Whether that start is the answer for earlier data.
+    pub(crate) has_new_data: bool,
+    pub(crate) evaluations: u32,
+    /// The status that the solve will end with. `NonFinite` ends it at once.
+    pub(crate) outcome: Status,
+    /// A proved lower bound on the reported objective, where the model has one.
+    pub(crate) bound: Option<T>,
+    pub(crate) is_optimal: bool,
+}
+
+/// Everything that a stage works with, beside its model and its scratch.
+pub struct Run<'a, T> {
+    pub(crate) shape: Shape,
+    pub(crate) settings: &'a Settings<T>,
+    pub(crate) backend: &'a dyn Backend<T>,
+    pub(crate) penalty: &'a Penalty<'a, T>,
+    pub(crate) ledger: &'a mut Ledger<T>,
+    pub(crate) current: Partition<'a, T>,
+    /// The model's lasting memory.
+    pub(crate) memory: Memory<'a, T>,
+    pub(crate) best_labels: &'a mut [u32],
+    pub(crate) best_weights: &'a mut [T],
+    pub(super) labels_every_row: bool,
+}
+
+impl<T: Real> Run<'_, T> {
+    /// The difference below which two values near `value` cannot be told apart.
+    pub(crate) fn noise(&self, value: T) -> T {
+        T::of(16.0) * T::EPSILON * self.ledger.magnitude.max(value.abs())
+    }
+
+    /// Makes `current` the answer if its value is better.
+    pub(crate) fn offer(&mut self, value: T) {
+        if value < self.ledger.best && value.is_finite() {
+            self.ledger.best = value;
+            self.keep_current();
+        }
+    }
+
+    /// The same, but also on a tie, because the last digits of a polish do not show in the value.
+    pub(crate) fn offer_polished(&mut self, value: T) {
+        if value <= self.ledger.best + self.noise(value) && value.is_finite() {
+            self.ledger.best = self.ledger.best.min(value);
+            self.keep_current();
+        }
+    }
+
+    pub(super) fn keep_current(&mut self) {
+        self.best_weights.copy_from_slice(self.current.weights);
+        let rows = self.current.labels.iter().zip(&*self.current.weights);
+        for (best, (&label, &weight)) in self.best_labels.iter_mut().zip(rows) {
+            *best = if weight > T::ZERO || self.labels_every_row {
+                label
+            } else {
+                UNASSIGNED
+            };
+        }
+    }
+
+    /// Makes the answer `current` again. It then needs valuing.
+    pub(crate) fn recall_best(&mut self) {
+        self.current.copy_from(self.best_labels, self.best_weights);
+    }
+
+    pub(crate) fn count_evaluation(&mut self) {
+        self.ledger.evaluations = self.ledger.evaluations.saturating_add(1);
+    }
+
+    /// Notes that a limit on steps has kept the answer from converging.
+    pub(crate) fn reach_limit(&mut self) {
+        if self.ledger.outcome == Status::Converged {
+            self.ledger.outcome = Status::IterationLimit;
+        }
+    }
+}
