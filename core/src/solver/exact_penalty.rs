@@ -104,7 +104,7 @@ impl<T: Real, P> ExactPenalty<T, P> {
         match self.next {
             // Line 1: choose X⁰.
             Next::Start => {
-                if start.step(model, run, scratch.lend()) == Flow::Done {
+                if in_own_frame(|| start.step(model, run, scratch.lend())) == Flow::Done {
                     let point = if P::Start::HOLDS_MATRIX {
                         Held::InMatrix
                     } else {
@@ -160,7 +160,7 @@ impl<T: Real, P> ExactPenalty<T, P> {
                 }
 
                 // Line 4: descend on (1.9), as (4.2) asks, until (4.1) holds or X hardly moves.
-                let length = match path.step(problem) {
+                let length = match in_own_frame(|| path.step(problem)) {
                     InnerStep::Moved(length) => length,
                     InnerStep::Pending => return Flow::Continue,
                     InnerStep::NonFinite => {
@@ -289,6 +289,12 @@ impl<T: Real, P> ExactPenalty<T, P> {
             residual,
         })
     }
+}
+
+/// Keeps a stage's locals off a small stack while the refinement, which goes deepest, runs.
+#[cfg_attr(target_os = "none", inline(never))]
+fn in_own_frame<R>(work: impl FnOnce() -> R) -> R {
+    work()
 }
 
 /// Writes the point as X, unless it is there.

@@ -42,7 +42,6 @@ impl<T: Real, M: Quadratic<Float = T>> Path<M> for ColumnSweeps {
         model.schedule(run)
     }
 
-    #[cfg_attr(target_os = "none", inline(never))]
     fn step(&mut self, problem: &mut Subproblem<'_, '_, M>) -> InnerStep<T> {
         let (run, x, mut scratch) = (&mut *problem.run, &mut *problem.x, problem.scratch.lend());
         let (n, k, backend) = (run.shape.rows, run.shape.clusters, run.backend);

@@ -89,7 +89,6 @@ impl<T: Real, M: Smooth<Float = T>, V: Variant> Path<M> for SmoothPath<T, V> {
         level.map_or(T::INFINITY, |level| level.value)
     }
 
-    #[cfg_attr(target_os = "none", inline(never))]
     fn step(&mut self, problem: &mut Subproblem<'_, '_, M>) -> InnerStep<T> {
         let (landscape, points, newton_scratch) = &mut self.open(problem);
         if self.level.is_none() {
