@@ -26,18 +26,17 @@ mod solver;
 
 pub use linalg::Operator;
 pub use models::{
-    Assignment, Custom, Cut, Discrepancy, GradientCheck, Indicators, KMeans, Kl, Objective, Onmf,
-    Pca, Projection, Trace, TwoBlock, TwoBlockObjective, Unmixer, check_gradient,
-    unmixer_workspace_len,
+    Assignment, Custom, Cut, Indicators, KMeans, Kl, Onmf, Pca, Projection, Trace, TwoBlock,
 };
 pub use numbers::{Error, Matrix, Real, Workspace, WorkspaceSize};
 pub use predict::{
-    likeliest_part, nearest_mean, nearest_part, write_log_shares, write_means, write_parts,
+    Unmixer, likeliest_part, nearest_mean, nearest_part, unmixer_workspace_len, write_log_shares,
+    write_means, write_parts,
 };
 pub use solver::{
-    Answer, Auto, Effort, Gradient, InnerTest, Iteration, IterationTrace, Lagrangian, Lean, Method,
-    Model, Newton, Paper, PathPoint, Phase, Settings, Solver, State, Status, Storage,
-    workspace_size,
+    Answer, Auto, Discrepancy, Effort, Gradient, GradientCheck, InnerTest, Iteration,
+    IterationTrace, Lagrangian, Lean, Method, Model, Newton, Objective, Paper, PathPoint, Phase,
+    Settings, Solver, State, Status, Storage, TwoBlockObjective, check_gradient, workspace_size,
 };
 
 /// Kernels and threads that a faster machine can supply.
@@ -52,12 +51,11 @@ pub mod internal {
     pub use crate::linalg::{invert_cholesky_factor, multiply};
     pub use crate::models::{
         Embeddable, EmbeddingAlone, OperatorTrace, eigenvalue_scratch, leading_eigenvalues,
-        least_total_angle,
     };
     pub use crate::numbers::Random;
     #[cfg(feature = "std")]
     pub use crate::numbers::Supply;
-    pub use crate::predict::{NewRow, Rule, Table};
+    pub use crate::predict::{NewRow, Rule, Table, least_total_angle};
     pub use crate::solver::refine::{Finish, FromLabels, Placement};
     pub use crate::solver::{Outline, PathSetting, Plan, Smooth, layout};
 }

@@ -26,4 +26,5 @@ pub use oblique::{oblique_stationarity, project_oblique, riemannian_gradient};
 pub(crate) use partition::Partition;
 pub use partition::UNASSIGNED;
 pub use penalty::Penalty;
+pub(crate) use penalty::cross_terms;
 pub use stationarity::Stationarity;

@@ -159,17 +159,13 @@ impl<'a, T: Real> Penalty<'a, T> {
 
     /// ζ₂ on OB₊, as the sum of cross terms in (3.5).
     pub(crate) fn overlap(&self, x: &[T], k: usize) -> T {
-        fn cross<T: Real>(terms: impl Iterator<Item = T>) -> T {
-            let add = |(cross, sum): (T, T), term: T| (cross + sum * term, sum + term);
-            terms.fold((T::ZERO, T::ZERO), add).0
-        }
         let rows = x.chunks_exact(k);
         let half = match self.matrix {
-            None => Sum::of(rows.map(|row| cross(row.iter().copied()))) / T::count(k),
+            None => Sum::of(rows.map(|row| cross_terms(row.iter().copied()))) / T::count(k),
             Some((v, width)) => Sum::of(rows.flat_map(|row| {
                 (0..width).map(move |c| {
                     let column = v[c..].iter().step_by(width);
-                    cross(row.iter().zip(column).map(|(&x, &v)| x * v))
+                    cross_terms(row.iter().zip(column).map(|(&x, &v)| x * v))
                 })
             })),
         };
@@ -229,4 +225,11 @@ impl<'a, T: Real> Penalty<'a, T> {
             outer * bend + outer_bend * slope.squared(),
         ]
     }
+}
+
+/// The sum of the products of all pairs of `terms`.
+#[inline]
+pub(crate) fn cross_terms<T: Real>(terms: impl Iterator<Item = T>) -> T {
+    let add = |(cross, sum): (T, T), term: T| (cross + sum * term, sum + term);
+    terms.fold((T::ZERO, T::ZERO), add).0
 }

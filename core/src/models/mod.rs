@@ -1,17 +1,13 @@
 //! One small file a model: how a problem becomes an objective, its start and its move scores.
 
-mod abundances;
 mod assignment;
 mod custom;
 mod embedding;
-mod gradient_check;
 mod graph;
 mod indicators;
 mod kl;
 mod kmeans;
-mod linear;
 mod onmf;
-mod onmf_smooth;
 mod operator_trace;
 mod pca;
 mod projection;
@@ -19,14 +15,12 @@ mod trace;
 mod trace_smooth;
 mod two_block;
 
-pub use abundances::{Unmixer, least_total_angle, unmixer_workspace_len};
+pub(crate) use crate::solver::eigen::RotationSearch;
 pub use assignment::Assignment;
-pub use custom::{Custom, Objective};
+pub use custom::Custom;
 pub use embedding::{Embeddable, eigenvalue_scratch, leading_eigenvalues};
-pub use gradient_check::{Discrepancy, GradientCheck, check_gradient};
 pub use graph::{Cut, EmbeddingAlone};
 pub use indicators::Indicators;
-pub(crate) use indicators::RotationSearch;
 pub use kl::Kl;
 pub use kmeans::KMeans;
 pub use onmf::Onmf;
@@ -34,4 +28,4 @@ pub use operator_trace::OperatorTrace;
 pub use pca::Pca;
 pub use projection::Projection;
 pub use trace::Trace;
-pub use two_block::{TwoBlock, TwoBlockObjective};
+pub use two_block::TwoBlock;

@@ -1,27 +1,15 @@
 //! Problems in X and a second block Y, (1.10), by proximal alternating linearised minimisation.
 
-use super::custom::{self, Objective};
 use crate::geometry::Stationarity;
-use crate::geometry::oblique::{check_matrix, squared_distance};
-use crate::linalg::{add_scaled, dot};
-use crate::numbers::{Dimension, Error, Extent, Layout, Memory, Real, Shape};
-use crate::solver::path::Schedule;
+use crate::geometry::oblique::check_matrix;
+use crate::numbers::{Error, Layout, Memory, Real, Shape};
+use crate::solver::objective::{SECOND_BLOCK, SecondBlock, TwoBlockObjective, opaque};
 use crate::solver::smooth::{
     BlockStep, EnlistingPolish, GradientPolish, RandomStart, SmoothPath, SmoothPlan,
 };
-use crate::solver::{Auto, Effort, Flow, Gradient, Method, Model, Paper, Run, Smooth, Stage};
-
-/// A smooth function f(X, Y), and a closed set for Y that is easy to project on.
-///
-/// X is as for an [`Objective`]. Y is a list of floats in any order, and f is called only at
-/// points of its set.
-pub trait TwoBlockObjective<T> {
-    /// Gives f(X, Y), and writes both Euclidean gradients, which arrive filled with zeros.
-    fn evaluate(&mut self, x: &[T], y: &[T], x_gradient: &mut [T], y_gradient: &mut [T]) -> T;
-
-    /// Replaces `y` by a nearest point of its set.
-    fn project(&mut self, y: &mut [T]);
-}
+use crate::solver::{
+    Auto, Effort, Flow, Gradient, Method, Model, Paper, Run, Schedule, Smooth, Stage,
+};
 
 /// Minimises a [`TwoBlockObjective`]: each step in X is followed by a projected gradient step in Y.
 ///
@@ -79,7 +67,7 @@ impl<'a, T: Real, O: TwoBlockObjective<T>> TwoBlock<'a, T, O> {
         Error::check_setting(is_valid, "the start for Y", "finite and not empty")?;
         Ok(Self {
             objective,
-            shape: custom::checked_shape(rows, y.len(), clusters)?,
+            shape: opaque::checked_shape(rows, y.len(), clusters)?,
             best_y: y,
         })
     }
@@ -95,102 +83,12 @@ impl<'a, T: Real, O: TwoBlockObjective<T>> TwoBlock<'a, T, O> {
     }
 }
 
-const LIKE_Y: Extent = Extent(Dimension::Columns, Dimension::Fixed(1));
-const ONE: Extent = Extent(Dimension::Fixed(1), Dimension::Fixed(1));
-const FLOATS: [Extent; 6] = [LIKE_Y, LIKE_Y, LIKE_Y, LIKE_Y, LIKE_Y, ONE];
 /// The steps that fit Y to a new X, before X moves.
 const FITTING_STEPS: u32 = 5;
-const MAX_SHORTENINGS: u32 = 30;
-
-/// f as a function of X, and what moves Y.
-struct Block<'a, T, O> {
-    objective: &'a mut O,
-    y: &'a mut [T],
-    gradient: &'a mut [T],
-    trial: &'a mut [T],
-    trial_gradient: &'a mut [T],
-    first_y: &'a mut [T],
-    /// PALM's 1/L, or 0 before the first step.
-    length: &'a mut T,
-}
-
-impl<T: Real, O: TwoBlockObjective<T>> Objective<T> for Block<'_, T, O> {
-    fn evaluate(&mut self, x: &[T], gradient: &mut [T]) -> T {
-        self.gradient.fill(T::ZERO);
-        self.objective.evaluate(x, self.y, gradient, self.gradient)
-    }
-}
-
-impl<'a, T: Real, O: TwoBlockObjective<T>> Block<'a, T, O> {
-    fn carve(objective: &'a mut O, mut memory: Memory<'a, T>) -> Self {
-        let [y, gradient, trial, trial_gradient, first_y, length] = memory.floats(&FLOATS);
-        Self {
-            objective,
-            y,
-            gradient,
-            trial,
-            trial_gradient,
-            first_y,
-            length: &mut length[0],
-        }
-    }
-
-    fn reset(&mut self) {
-        self.y.copy_from_slice(self.first_y);
-        *self.length = T::ZERO;
-    }
-
-    /// A projected gradient step that lowers f, with the Lipschitz constant estimated from the
-    /// last one. Y has its own unit, so its movement is relative to its size. The length is not
-    /// finite if f is not.
-    fn step(&mut self, x: &[T], spare: &mut [T], evaluations: &mut u32) -> BlockStep<T> {
-        let norm = |values: &[T]| dot(values, values).sqrt();
-        spare.fill(T::ZERO);
-        let value = self.evaluate(x, spare);
-        *evaluations += 1;
-        let (size, slope) = (norm(self.y), norm(self.gradient));
-        let mut failure = value * slope * T::ZERO;
-        if *self.length == T::ZERO {
-            *self.length = if size > T::ZERO { size } else { T::ONE }.over(slope);
-        }
-        let noise = T::of(16.0) * T::EPSILON * (value.abs() + size * slope);
-        for _ in (0..MAX_SHORTENINGS).take_while(|_| noise.is_finite()) {
-            self.trial.copy_from_slice(self.y);
-            add_scaled(-*self.length, self.gradient, self.trial);
-            self.objective.project(self.trial);
-            let moved = squared_distance(self.trial, self.y);
-            if moved <= (T::of(4.0) * T::EPSILON * size).squared() {
-                break;
-            }
-            spare.fill(T::ZERO);
-            self.trial_gradient.fill(T::ZERO);
-            let (trial, gradient) = (&*self.trial, &mut *self.trial_gradient);
-            let reached = self.objective.evaluate(x, trial, spare, gradient);
-            *evaluations += 1;
-            let turned = squared_distance(gradient, self.gradient);
-            failure = reached * turned * T::ZERO;
-            if failure + reached <= value - T::of(1e-4) * moved / *self.length + noise {
-                let size = size.max(norm(trial));
-                let residual = moved.sqrt() / *self.length * size;
-                *self.length = (moved.sqrt() / turned.sqrt()).min(T::of(100.0) * *self.length);
-                *self.length = self.length.min(size / (T::ROOT_EPSILON * slope));
-                self.y.copy_from_slice(trial);
-                let length = moved.sqrt() / size;
-                return BlockStep { length, residual };
-            }
-            *self.length *= T::of(0.25);
-        }
-        *self.length = T::ZERO;
-        BlockStep {
-            length: failure,
-            residual: T::ZERO,
-        }
-    }
-}
 
 impl<T: Real, O: TwoBlockObjective<T>> TwoBlock<'_, T, O> {
-    fn block<'a>(&'a mut self, run: &'a mut Run<'_, T>) -> Block<'a, T, O> {
-        Block::carve(&mut self.objective, run.memory.lend())
+    fn block<'a>(&'a mut self, run: &'a mut Run<'_, T>) -> SecondBlock<'a, T, O> {
+        SecondBlock::carve(&mut self.objective, run.memory.lend())
     }
 
     /// Draws X, and fits Y to it from the caller's start.
@@ -216,8 +114,8 @@ impl<'a, T: Real, O: TwoBlockObjective<T>> Method<TwoBlock<'a, T, O>> for Auto {
 
 impl<T: Real, O: TwoBlockObjective<T>> Model for TwoBlock<'_, T, O> {
     type Float = T;
-    const MEMORY: Layout = Layout::Floats(&FLOATS);
-    const SCRATCH: Layout = custom::SCRATCH;
+    const MEMORY: Layout = SECOND_BLOCK;
+    const SCRATCH: Layout = opaque::SCRATCH;
 
     fn shape(&self) -> Shape {
         self.shape
@@ -225,25 +123,25 @@ impl<T: Real, O: TwoBlockObjective<T>> Model for TwoBlock<'_, T, O> {
 
     fn prepare(&mut self, run: &mut Run<'_, T>) -> T {
         self.objective.project(self.best_y);
-        let block = Block::carve(&mut self.objective, run.memory.lend());
+        let block = SecondBlock::carve(&mut self.objective, run.memory.lend());
         block.first_y.copy_from_slice(self.best_y);
-        custom::unmeasured()
+        opaque::unmeasured()
     }
 
     /// Offers the point itself, because its Y must be kept with it.
     fn value(&mut self, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> T {
-        let [x, gradient] = scratch.floats(&custom::FLOATS);
-        if run.ledger.magnitude == custom::unmeasured() {
+        let [x, gradient] = scratch.floats(&opaque::FLOATS);
+        if run.ledger.magnitude == opaque::unmeasured() {
             self.draw(run, x, gradient);
-            custom::evaluate(&mut self.block(run), x, gradient);
-            custom::measure_magnitude(run, x, gradient);
+            opaque::evaluate(&mut self.block(run), x, gradient);
+            opaque::measure_magnitude(run, x, gradient);
             self.block(run).reset();
         }
-        custom::expand_current(run, x);
-        let value = custom::evaluate(&mut self.block(run), x, gradient);
+        opaque::expand_current(run, x);
+        let value = opaque::evaluate(&mut self.block(run), x, gradient);
         if value.is_finite() && value <= run.ledger.best + run.noise(value) {
             run.offer_polished(value);
-            let block = Block::carve(&mut self.objective, run.memory.lend());
+            let block = SecondBlock::carve(&mut self.objective, run.memory.lend());
             self.best_y.copy_from_slice(block.y);
         }
         value
@@ -254,10 +152,10 @@ impl<T: Real, O: TwoBlockObjective<T>> Model for TwoBlock<'_, T, O> {
         run: &mut Run<'_, T>,
         mut scratch: Memory<'_, T>,
     ) -> Option<Stationarity<T>> {
-        let block = Block::carve(&mut self.objective, run.memory.lend());
+        let block = SecondBlock::carve(&mut self.objective, run.memory.lend());
         block.y.copy_from_slice(self.best_y);
         self.value(run, scratch.lend());
-        custom::certify(run, scratch)
+        opaque::certify(run, scratch)
     }
 }
 
@@ -267,11 +165,11 @@ impl<T: Real, O: TwoBlockObjective<T>> Smooth for TwoBlock<'_, T, O> {
     type Polish = GradientPolish<T>;
 
     fn schedule(&self, run: &Run<'_, T>) -> Schedule<T> {
-        custom::schedule(run)
+        opaque::schedule(run)
     }
 
     fn starts(&self, effort: Effort) -> u32 {
-        custom::starts(effort)
+        opaque::starts(effort)
     }
 
     fn evaluate(
@@ -282,7 +180,7 @@ impl<T: Real, O: TwoBlockObjective<T>> Smooth for TwoBlock<'_, T, O> {
         _: Memory<'_, T>,
     ) -> T {
         let magnitude = run.ledger.magnitude;
-        custom::evaluate_scaled(&mut self.block(run), magnitude, x, gradient)
+        opaque::evaluate_scaled(&mut self.block(run), magnitude, x, gradient)
     }
 
     fn step_second_block(
@@ -304,7 +202,7 @@ pub struct FittedStart;
 
 impl<T: Real, O: TwoBlockObjective<T>> Stage<TwoBlock<'_, T, O>> for FittedStart {
     const NAME: Option<&'static str> = Some("random point");
-    const SCRATCH: Layout = Layout::Floats(&custom::FLOATS);
+    const SCRATCH: Layout = Layout::Floats(&opaque::FLOATS);
     const HOLDS_MATRIX: bool = true;
 
     fn step(
@@ -313,7 +211,7 @@ impl<T: Real, O: TwoBlockObjective<T>> Stage<TwoBlock<'_, T, O>> for FittedStart
         run: &mut Run<'_, T>,
         mut scratch: Memory<'_, T>,
     ) -> Flow {
-        let [x, spare] = scratch.floats(&custom::FLOATS);
+        let [x, spare] = scratch.floats(&opaque::FLOATS);
         model.draw(run, x, spare);
         Flow::Done
     }

@@ -3,8 +3,10 @@
 mod answer;
 pub(crate) mod eigen;
 mod exact_penalty;
+pub(crate) mod linear;
 mod machine;
 mod model;
+pub(crate) mod objective;
 mod outline;
 pub(crate) mod path;
 mod plan;
@@ -22,6 +24,7 @@ mod trace;
 pub use answer::{Answer, Phase, Status};
 pub use machine::Solver;
 pub use model::Model;
+pub use objective::{Discrepancy, GradientCheck, Objective, TwoBlockObjective, check_gradient};
 pub use outline::Outline;
 pub use plan::{Auto, Lean, Method, Plan};
 pub(crate) use run::Run;

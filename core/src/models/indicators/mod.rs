@@ -1,19 +1,18 @@
 //! The K-indicators model (1.5).
 
-mod rotation;
 mod stages;
 
 use core::ops::Range;
 
-use super::linear::{LinearScores, Shares, Target, squared_distance};
 use crate::geometry::{Stationarity, oblique};
 use crate::linalg::{
     Backend, dot, inner_products, largest, largest_magnitude, orthonormalise, polar_factor,
 };
 use crate::numbers::{Error, Extent, Layout, Matrix, Memory, Real, Shape, Sum};
+use crate::solver::eigen::RotationSearch;
+use crate::solver::linear::{LinearScores, Shares, Target, squared_distance};
 use crate::solver::refine::{Budget, Movable, Refinement};
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
-pub(crate) use rotation::RotationSearch;
 use stages::AlternatingPolish;
 
 /// Clusters the rows of an n × k embedding U by minimising ‖UY − X‖² over orthogonal Y as well.

@@ -1,10 +1,11 @@
 //! The starts and the polish of K-indicators, and its form for the paper's methods.
 
-use super::{Indicators, POLAR, RotationSearch, forget_rotation, open};
+use super::{Indicators, POLAR, forget_rotation, open};
 use crate::geometry::oblique;
 use crate::linalg::{dot, polar_factor, scale};
-use crate::models::linear::fit_weights;
 use crate::numbers::{Extent, Layout, Memory, Real};
+use crate::solver::eigen::RotationSearch;
+use crate::solver::linear::fit_weights;
 use crate::solver::path::{LinearPath, LinearSteps, Schedule};
 use crate::solver::smooth::RandomStart;
 use crate::solver::{Flow, Model, Run, Smooth, Stage};

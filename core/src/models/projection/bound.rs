@@ -9,8 +9,8 @@ use super::relaxation::{Demand, first_at, write_offers};
 use super::{Projection, open};
 use crate::geometry::UNASSIGNED;
 use crate::linalg::{Backend, dot, largest, vectorised};
-use crate::models::linear::Target;
 use crate::numbers::{Dimension, Extent, Layout, Matrix, Memory, Real, Sum};
+use crate::solver::linear::Target;
 use crate::solver::{Model, Run};
 
 /// In units of ε: what rounding can have taken from a bound, and the gap that counts as none.

@@ -7,10 +7,10 @@ mod smooth;
 
 use core::ops::Range;
 
-use super::linear::{LinearScores, Shares, Target, fit_weights, squared_distance};
 use crate::geometry::Stationarity;
 use crate::linalg::{Backend, largest};
 use crate::numbers::{Error, Layout, Matrix, Memory, Real, Shape};
+use crate::solver::linear::{LinearScores, Shares, Target, fit_weights, squared_distance};
 use crate::solver::refine::{Budget, Movable};
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
 use bound::{Dual, Pass};

@@ -2,8 +2,8 @@
 
 use super::Projection;
 use crate::linalg::{dot, scale};
-use crate::models::linear::Target;
 use crate::numbers::{Extent, Layout, Memory, Real};
+use crate::solver::linear::Target;
 use crate::solver::path::{LinearPath, LinearSteps, Schedule};
 use crate::solver::{Effort, Flow, Run, Skip, Smooth, Stage};
 

@@ -5,6 +5,8 @@ mod affinity;
 mod moves;
 mod polish;
 mod quadratic;
+mod rotation;
+mod row_gram;
 mod scout;
 mod start;
 
@@ -12,5 +14,7 @@ pub(crate) use affinity::*;
 pub(crate) use moves::*;
 pub(crate) use polish::*;
 pub(crate) use quadratic::*;
+pub(crate) use rotation::RotationSearch;
+pub(crate) use row_gram::RowGram;
 pub(crate) use scout::*;
 pub(crate) use start::*;

@@ -11,6 +11,25 @@ use crate::solver::Run;
 const FLOATS: [Extent; 2] = [Extent::K_K; 2];
 pub(crate) const GAUSS_NEWTON_SCRATCH: Layout = Layout::Floats(&FLOATS);
 
+/// What is added to the diagonal of XᵀX, for columns that coincide. Both precisions share it.
+const RIDGE: f64 = 1e-4;
+
+/// Writes G⁻¹. `square` is k × k scratch.
+pub(crate) fn invert_gram<T: Real>(run: &Run<'_, T>, x: &[T], square: &mut [T], inverse: &mut [T]) {
+    inner_products(run.backend, x, x, run.shape.rows, square);
+    invert_cholesky_factor(square, run.shape.clusters, T::of(RIDGE));
+    row_products(square, run.shape.clusters, inverse);
+}
+
+/// out = MMᵀ, for M of `rows` rows.
+pub(crate) fn row_products<T: Real>(matrix: &[T], rows: usize, out: &mut [T]) {
+    let width = matrix.len() / rows;
+    let row = |index: usize| &matrix[index * width..][..width];
+    for (at, entry) in out.iter_mut().enumerate() {
+        *entry = dot(row(at / rows), row(at % rows));
+    }
+}
+
 /// Writes B and H for M times `factor`. M must be positive semidefinite.
 pub(crate) fn gauss_newton_terms<T: Real>(
     affinity: &impl Affinity<T>,
@@ -23,12 +42,7 @@ pub(crate) fn gauss_newton_terms<T: Real>(
 ) {
     let (n, k, backend) = (run.shape.rows, run.shape.clusters, run.backend);
     let [square, inverse] = scratch.floats(&FLOATS);
-    inner_products(backend, x, x, n, square);
-    // The ridge is for columns that coincide, and the same in both precisions.
-    invert_cholesky_factor(square, k, T::of(1e-4));
-    for (at, entry) in inverse.iter_mut().enumerate() {
-        *entry = dot(&square[at / k * k..][..k], &square[at % k * k..][..k]);
-    }
+    invert_gram(run, x, square, inverse);
     affinity.times(
         backend,
         x,

@@ -3,6 +3,7 @@
 //! A column's own term is constant on the sphere, so its minimiser is the projection on OB₊ of
 //! b_j − Σ_{l≠j} H_lj x_l. No step length is needed.
 
+use crate::geometry::cross_terms;
 use crate::linalg::{Backend, add_scaled, dot, largest, scale, transpose};
 use crate::numbers::{Extent, Layout, Memory, Real};
 use crate::solver::{InnerStep, Model, Path, PathSetting, Run, Schedule, Subproblem};
@@ -114,7 +115,7 @@ fn minimise_column<T: Real>(
     }
 }
 
-/// ‖XV‖² − 1 for V = e/√k, as a sum of nonnegative terms, which cannot cancel.
+/// ‖XV‖² − 1 for V = e/√k, on the backend's threads.
 fn overlap<T: Real>(backend: &dyn Backend<T>, x: &[T], k: usize) -> T {
     let mut total = [T::ZERO];
     backend.over_rows(
@@ -124,8 +125,7 @@ fn overlap<T: Real>(backend: &dyn Backend<T>, x: &[T], k: usize) -> T {
         &mut total,
         &|rows, _, total| {
             for row in x[rows.start * k..rows.end * k].chunks_exact(k) {
-                let cross = |(cross, sum): (T, T), &entry: &T| (cross + sum * entry, sum + entry);
-                total[0] += row.iter().fold((T::ZERO, T::ZERO), cross).0;
+                total[0] += cross_terms(row.iter().copied());
             }
         },
     );

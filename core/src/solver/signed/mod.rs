@@ -1,10 +1,8 @@
 //! What the models of the form max tr(XᵀMX) need where M may be indefinite, or have entries of both
 //! signs.
 
-mod negated;
 mod polish;
 
-pub(crate) use negated::Negated;
 pub(crate) use polish::ProjectedPolish;
 
 use super::Effort;

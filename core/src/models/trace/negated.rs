@@ -9,13 +9,13 @@ use crate::solver::eigen::{Affinity, Labelled};
 /// sign × A − D + shift × I + c BBᵀ, in the scale of A. Its summary is BᵀX.
 #[derive(Clone, Copy, Debug)]
 pub struct Negated<'a, T> {
-    pub(crate) matrix: Matrix<'a, T>,
-    pub(crate) sign: T,
+    pub(super) matrix: Matrix<'a, T>,
+    pub(super) sign: T,
     /// Whether D holds the row sums of A, and not zeros.
-    pub(crate) has_degrees: bool,
-    pub(crate) shift: T,
+    pub(super) has_degrees: bool,
+    pub(super) shift: T,
     /// c and B.
-    pub(crate) low_rank: Option<(T, Matrix<'a, T>)>,
+    pub(super) low_rank: Option<(T, Matrix<'a, T>)>,
 }
 
 impl<T: Real> Negated<'_, T> {
@@ -30,7 +30,7 @@ impl<T: Real> Negated<'_, T> {
     }
 
     /// Gershgorin's discs, widened by the low-rank term.
-    pub(crate) fn spectrum(&self) -> Spectrum<T> {
+    pub(super) fn spectrum(&self) -> Spectrum<T> {
         let (mut lowest, mut highest) = (T::INFINITY, -T::INFINITY);
         for row in 0..self.matrix.rows {
             let centre = self.sign * self.matrix.cell(row, row) + self.offset(row);

@@ -5,9 +5,9 @@
 
 use super::Onmf;
 use crate::geometry::oblique::sum_pairs;
-use crate::linalg::{add_scaled, dot, inner_products, invert_cholesky_factor, multiply, scale};
+use crate::linalg::{add_scaled, inner_products, multiply, scale};
 use crate::numbers::{Extent, Layout, Memory, Real};
-use crate::solver::eigen::{PerronPolish, SvdStart};
+use crate::solver::eigen::{PerronPolish, SvdStart, invert_gram, row_products};
 use crate::solver::path::Schedule;
 use crate::solver::smooth::SmoothPath;
 use crate::solver::{Paper, Run, Smooth};
@@ -37,16 +37,13 @@ impl<T: Real> Smooth for Onmf<'_, T> {
     ) {
         let [linear, coupling, parts, square] = scratch.floats(&FLOATS);
         let (k, backend, data) = (run.shape.clusters, run.backend, &self.gram.0);
-        inner_products(backend, x, x, data.rows, square);
-        // The ridge is for columns that coincide.
-        invert_cholesky_factor(square, k, T::of(1e-4));
-        fill_with_row_products(square, k, coupling);
+        invert_gram(run, x, square, coupling);
         multiply(backend, x, k, coupling, spare);
         data.transpose_times(backend, spare, k, parts);
         parts.iter_mut().for_each(|part| *part = part.max(T::ZERO));
         data.times(backend, parts, k, linear);
         if data.part_layout(k).between == data.columns {
-            fill_with_row_products(parts, k, coupling);
+            row_products(parts, k, coupling);
         } else {
             inner_products(backend, parts, parts, data.columns, coupling);
         }
@@ -79,14 +76,5 @@ impl<T: Real> Smooth for Onmf<'_, T> {
         let [_, coupling, ..] = scratch.floats(&FLOATS);
         multiply(run.backend, direction, run.shape.clusters, coupling, out);
         true
-    }
-}
-
-/// out = MMᵀ, for M of `rows` rows.
-fn fill_with_row_products<T: Real>(matrix: &[T], rows: usize, out: &mut [T]) {
-    let width = matrix.len() / rows;
-    let row = |index: usize| &matrix[index * width..][..width];
-    for (at, entry) in out.iter_mut().enumerate() {
-        *entry = dot(row(at / rows), row(at % rows));
     }
 }

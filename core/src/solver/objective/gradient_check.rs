@@ -71,7 +71,7 @@ pub fn check_gradient<T: Real>(
     let mut next = || arrays.next().ok_or(too_short);
     let (near, given, estimated, spare) = (next()?, next()?, next()?, next()?);
     let mut evaluate =
-        |x: &[T], gradient: &mut [T]| super::custom::evaluate(objective, x, gradient);
+        |x: &[T], gradient: &mut [T]| super::opaque::evaluate(objective, x, gradient);
 
     // One-sided differences of second order, as X may lie on its bounds.
     let reach = T::of(0.5) * T::EPSILON.powf(T::of(1.0 / 3.0)) / T::count(x.len() / k).sqrt();

@@ -1,13 +1,16 @@
 //! The trace problem (1.2), for any symmetric matrix.
 
+mod negated;
+
 use super::embedding::{BLOCK_SUMMARY, Embeddable, EmbeddingStart};
 use crate::geometry::Stationarity;
 use crate::linalg::{Backend, Spectrum};
 use crate::numbers::{Error, Layout, Matrix, Memory, Real, Shape};
 use crate::solver::eigen::{Affinity, Blocks, EigenScores, Spectral};
 use crate::solver::refine::{Budget, Movable, Refinement};
-use crate::solver::signed::{Negated, ProjectedPolish, budget};
+use crate::solver::signed::{ProjectedPolish, budget};
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
+use negated::Negated;
 
 /// Minimises tr(XᵀMX) for a symmetric M, definite or not. Rows that help no cluster join none.
 ///

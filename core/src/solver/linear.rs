@@ -16,7 +16,7 @@ pub trait Target<T: Real>: Sync {
 }
 
 /// ‖X − C‖², from the value −⟨C, X⟩ and the norm of a C that has been multiplied by `scale`.
-pub(super) fn squared_distance<T: Real>(value: T, norm: T, scale: T, k: usize) -> T {
+pub(crate) fn squared_distance<T: Real>(value: T, norm: T, scale: T, k: usize) -> T {
     if !value.is_finite() {
         return T::INFINITY;
     }
@@ -26,7 +26,7 @@ pub(super) fn squared_distance<T: Real>(value: T, norm: T, scale: T, k: usize) -
 
 /// Turns each row's entry of C at its label, given as its weight, into the best weights for those
 /// labels (3.1). A cluster with no positive entry keeps only its largest one.
-pub(super) fn fit_weights<T: Real>(x: &mut Partition<'_, T>) {
+pub(crate) fn fit_weights<T: Real>(x: &mut Partition<'_, T>) {
     let (best_entries, best_rows) = (&mut *x.totals[0], &mut *x.sizes);
     best_entries.fill(-T::INFINITY);
     best_rows.fill(UNASSIGNED);
@@ -50,25 +50,25 @@ pub(super) fn fit_weights<T: Real>(x: &mut Partition<'_, T>) {
 }
 
 /// Each cluster's share of ⟨C, X⟩, kept up to date while rows move.
-pub(super) struct Shares<'a, T> {
+pub(crate) struct Shares<'a, T> {
     /// ⟨c_j, x_j⟩ / ‖x_j‖.
-    pub(super) scores: &'a mut [T],
+    pub(crate) scores: &'a mut [T],
     /// ‖x_j‖.
-    pub(super) lengths: &'a mut [T],
+    pub(crate) lengths: &'a mut [T],
 }
 
 const FLOATS: [Extent; 2] = [Extent::K; 2];
 
 impl<'a, T: Real> Shares<'a, T> {
-    pub(super) const LAYOUT: Layout = Layout::Floats(&FLOATS);
+    pub(crate) const LAYOUT: Layout = Layout::Floats(&FLOATS);
 
-    pub(super) fn carve(memory: &mut Memory<'a, T>) -> Self {
+    pub(crate) fn carve(memory: &mut Memory<'a, T>) -> Self {
         let [scores, lengths] = memory.floats(&FLOATS);
         Self { scores, lengths }
     }
 
     /// Measures a normalised X, given the entries of C. Returns ⟨C, X⟩.
-    pub(super) fn measure(&mut self, x: &Partition<'_, T>, entry: impl Fn(usize, usize) -> T) -> T {
+    pub(crate) fn measure(&mut self, x: &Partition<'_, T>, entry: impl Fn(usize, usize) -> T) -> T {
         self.scores.fill(T::ZERO);
         let lost = &mut *self.lengths;
         lost.fill(T::ZERO);
@@ -80,7 +80,7 @@ impl<'a, T: Real> Shares<'a, T> {
     }
 
     /// The sum of scores that have just been measured for a normalised X.
-    pub(super) fn total(&mut self) -> T {
+    pub(crate) fn total(&mut self) -> T {
         self.lengths.fill(T::ONE);
         Sum::of(self.scores.iter().copied())
     }
@@ -109,7 +109,7 @@ fn gain_from<T: Real>(score: T, entry: T) -> T {
 }
 
 impl<'a, T: Real, C: Target<T>> LinearScores<'a, T, C> {
-    pub(super) fn new(target: C, shares: Shares<'a, T>, is_coupled: bool) -> Self {
+    pub(crate) fn new(target: C, shares: Shares<'a, T>, is_coupled: bool) -> Self {
         Self {
             target,
             shares,

@@ -73,7 +73,7 @@ impl<'a, T: Real> Unmixer<'a, T> {
         Self { backend, ..self }
     }
 
-    /// Replaces the parts of an [`Onmf`](super::Onmf) answer, as [`write_parts`](super::write_parts)
+    /// Replaces the parts of an [`Onmf`](crate::Onmf) answer, as [`write_parts`](crate::write_parts)
     /// gives them, by the mean of the purest pixels of each cluster.
     ///
     /// Mixed pixels pull a part towards the others. So each pixel is written as a combination of
