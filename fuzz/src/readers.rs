@@ -1,8 +1,8 @@
-//! Each reader over any bytes. What is asserted is in `orthant::fuzzing`.
+//! Each reader over any bytes. `orthant::fuzzing` checks what was read, and then it is prepared.
 
 use std::io::{Cursor, Write};
 
-use orthant::fuzzing;
+use orthant::{Dataset, Missing, Negative, Prepare, Scale, Weighting, fuzzing};
 use zip::write::SimpleFileOptions;
 
 /// Starts each member of an archive, and the data after an ENVI header.
@@ -35,17 +35,36 @@ fn zipped(bytes: &[u8]) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
+/// Prepares data in a way that its shape chooses, after which no cell may be negative or missing.
+fn prepare(data: Option<Dataset>) {
+    let Some(data) = data else { return };
+    let (rows, columns) = (data.matrix().rows(), data.matrix().columns());
+    let steps = Prepare::new()
+        .missing([Missing::Mean, Missing::Drop, Missing::Error][rows % 3])
+        .negative([Negative::Shift, Negative::Clip][columns % 2])
+        .scale([Scale::None, Scale::Standard, Scale::Range, Scale::Max][rows % 4])
+        .weighting([Weighting::None, Weighting::Tfidf, Weighting::Unit][columns % 3])
+        .max_memory(fuzzing::MAX_MEMORY);
+    if let Ok(prepared) = steps.fit(data).inspect_err(fuzzing::check_message) {
+        let matrix = prepared.matrix();
+        let mut cells = (0..matrix.rows()).flat_map(|row| matrix.row(row));
+        assert!(cells.all(|(_, value)| (0.0..=f64::MAX).contains(&value)));
+    }
+}
+
 /// Reads the bytes behind a format's first ones, so that every input reaches its reader.
 fn read_behind(start: &[u8], bytes: &[u8]) {
-    fuzzing::data(&[start, bytes.strip_prefix(start).unwrap_or(bytes)].concat());
+    prepare(fuzzing::data(
+        &[start, bytes.strip_prefix(start).unwrap_or(bytes)].concat(),
+    ));
 }
 
 pub fn table(bytes: &[u8]) {
-    fuzzing::data(bytes);
+    prepare(fuzzing::data(bytes));
 }
 
 pub fn xlsx(bytes: &[u8]) {
-    fuzzing::data(&zipped(bytes));
+    prepare(fuzzing::data(&zipped(bytes)));
 }
 
 pub fn market(bytes: &[u8]) {
@@ -62,7 +81,7 @@ pub fn npz(bytes: &[u8]) {
 
 /// A file of variables, as data and as labels.
 pub fn mat(bytes: &[u8]) {
-    fuzzing::data(bytes);
+    prepare(fuzzing::data(bytes));
     fuzzing::labels(bytes);
 }
 
@@ -72,20 +91,20 @@ pub fn svmlight(bytes: &[u8]) {
 }
 
 pub fn qaplib(bytes: &[u8]) {
-    fuzzing::assignment(bytes);
+    prepare(fuzzing::assignment(bytes));
 }
 
 pub fn envi(bytes: &[u8]) {
     let (header, data) = split_at_mark(bytes);
-    fuzzing::cube(header, data.unwrap_or_default());
+    prepare(fuzzing::cube(header, data.unwrap_or_default()));
 }
 
 pub fn text(bytes: &[u8]) {
-    fuzzing::text(bytes);
+    prepare(fuzzing::text(bytes));
 }
 
 pub fn edges(bytes: &[u8]) {
-    fuzzing::graph(bytes);
+    prepare(fuzzing::graph(bytes));
 }
 
 pub fn labels(bytes: &[u8]) {

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::image::Image;
 use crate::matrix::{Matrix, Storage};
 use crate::messages::{Error, Message, Result, Setting, Warning, WarningKind, message, wording};
 
@@ -30,75 +31,19 @@ pub struct Dataset {
     pub(crate) warnings: Vec<Warning>,
     /// Every file or folder that was read.
     pub(crate) files: Vec<PathBuf>,
-    pub(crate) origin: Origin,
+    pub(crate) layout: FileLayout,
     /// Reading found every cell finite and none negative, so preparation need not look again.
     pub(crate) is_plain: bool,
 }
 
 /// Where the cells lie in their file.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Origin {
+pub(crate) struct FileLayout {
     /// `(row, line)` for each row that does not directly follow the one before it.
     pub(crate) lines: Vec<(usize, usize)>,
     /// The file's column for each column, if some were left out.
     pub(crate) columns: Option<Vec<usize>>,
     pub(crate) transposed: bool,
-}
-
-/// The geometry of a cube whose pixels are the rows of a matrix.
-#[derive(Clone, Debug)]
-pub struct Image {
-    pub(crate) lines: usize,
-    pub(crate) samples: usize,
-    /// The pixels run down the image's columns, as in MATLAB.
-    pub(crate) column_major: bool,
-    /// One for each band that was kept.
-    pub(crate) wavelengths: Option<Vec<f64>>,
-    pub(crate) wavelength_units: Option<String>,
-    /// The file's band, from 0, for each column.
-    pub(crate) bands: Vec<usize>,
-    pub(crate) file_bands: usize,
-    /// The ENVI header fields that place the image on a map, as written.
-    pub(crate) map_fields: Vec<(String, String)>,
-}
-
-impl Image {
-    /// Its height in pixels.
-    pub fn lines(&self) -> usize {
-        self.lines
-    }
-
-    /// Its width in pixels.
-    pub fn samples(&self) -> usize {
-        self.samples
-    }
-
-    /// The wavelength of each column, if the file gives them.
-    pub fn wavelengths(&self) -> Option<&[f64]> {
-        self.wavelengths.as_deref()
-    }
-
-    pub(crate) fn new(lines: usize, samples: usize, bands: usize) -> Self {
-        Self {
-            lines,
-            samples,
-            bands: (0..bands).collect(),
-            file_bands: bands,
-            column_major: false,
-            wavelengths: None,
-            wavelength_units: None,
-            map_fields: Vec::new(),
-        }
-    }
-
-    /// The row, as read, of the pixel at a line and a sample, both counted from 0.
-    pub fn pixel(&self, line: usize, sample: usize) -> usize {
-        if self.column_major {
-            sample * self.lines + line
-        } else {
-            line * self.samples + sample
-        }
-    }
 }
 
 pub(crate) fn pick<T: Clone>(items: &[T], chosen: &[usize]) -> Vec<T> {
@@ -215,7 +160,7 @@ impl Dataset {
             notes: Vec::new(),
             warnings: Vec::new(),
             files: Vec::new(),
-            origin: Origin::default(),
+            layout: FileLayout::default(),
             is_plain: false,
         }
     }
@@ -261,7 +206,7 @@ impl Dataset {
             " zero, mean or drop"
         );
         let is_corner = (row, column) == (0, 0) && self.column_names.is_none();
-        if is_corner && self.origin.columns.is_some() {
+        if is_corner && self.layout.columns.is_some() {
             let header = Setting::HEADER.to("yes");
             problem = message!(problem, ", or give ", header, " if this row is a header");
         }
@@ -269,8 +214,8 @@ impl Dataset {
     }
 
     /// A cell's place in its file, counted from 1.
-    pub(crate) fn place(&self, row: usize, column: usize) -> String {
-        let (row, column, row_names, column_names) = if self.origin.transposed {
+    fn place(&self, row: usize, column: usize) -> String {
+        let (row, column, row_names, column_names) = if self.layout.transposed {
             (column, row, &self.column_names, &self.row_names)
         } else {
             (row, column, &self.row_names, &self.column_names)
@@ -281,12 +226,12 @@ impl Dataset {
                 format!(" ({})", wording::quoted(name))
             })
         };
-        let lines = &self.origin.lines;
+        let lines = &self.layout.lines;
         let line = match lines.iter().rfind(|&&(first, _)| first <= row) {
             Some(&(first, line)) if line != first + 1 => format!("line {}, ", line + row - first),
             _ => String::new(),
         };
-        let file_columns = self.origin.columns.as_ref();
+        let file_columns = self.layout.columns.as_ref();
         let file_column = file_columns.and_then(|columns| columns.get(column));
         format!(
             "{line}row {}{}, column {}{}",
@@ -300,10 +245,10 @@ impl Dataset {
     /// The file's column, from 0, that a column of items' features came from.
     pub(crate) fn file_column(&self, column: usize) -> usize {
         let columns = self
-            .origin
+            .layout
             .columns
             .as_ref()
-            .filter(|_| !self.origin.transposed);
+            .filter(|_| !self.layout.transposed);
         columns.map_or(column, |columns| columns[column])
     }
 
@@ -327,9 +272,9 @@ impl Dataset {
         }
         self.matrix.keep_columns(kept)?;
         self.column_names = self.column_names.take().map(|names| pick(&names, kept));
-        if !self.origin.transposed {
-            let earlier = self.origin.columns.take();
-            self.origin.columns = Some(earlier.map_or(kept.to_vec(), |all| pick(&all, kept)));
+        if !self.layout.transposed {
+            let earlier = self.layout.columns.take();
+            self.layout.columns = Some(earlier.map_or(kept.to_vec(), |all| pick(&all, kept)));
         }
         if let Some(image) = &mut self.image {
             image.bands = pick(&image.bands, kept);
@@ -342,7 +287,7 @@ impl Dataset {
     pub(crate) fn transpose(&mut self) {
         self.matrix = self.matrix.transpose();
         std::mem::swap(&mut self.row_names, &mut self.column_names);
-        self.origin.transposed ^= true;
+        self.layout.transposed ^= true;
         self.image = None;
         self.is_text = false;
     }

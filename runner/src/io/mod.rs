@@ -2,6 +2,7 @@
 
 mod dataset;
 mod formats;
+mod image;
 mod names;
 mod options;
 mod read;
@@ -11,9 +12,11 @@ mod selection;
 mod shortcuts;
 mod source;
 
-pub use dataset::{Dataset, Image};
+pub use dataset::Dataset;
+pub(crate) use dataset::pick;
 pub(crate) use formats::envi::{envi_abundances, envi_labels};
 pub(crate) use formats::{Npz, NpzWriter, write_npy};
+pub use image::Image;
 pub use options::{Frequency, GraphFormat};
 use options::{ReadOptions, RowNames};
 pub(crate) use read::StartValues;

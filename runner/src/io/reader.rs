@@ -186,7 +186,7 @@ impl Reader {
 
     /// Reads a class for each row of `data`: by name where both have names, else by position.
     pub fn read_classes(&self, source: impl Into<Source>, data: &Dataset) -> Result<Classes> {
-        read::read_labels(&source.into(), data, self.options()?)
+        read::read_classes(&source.into(), data, self.options()?)
     }
 
     /// Reads two labellings of the same rows, both in the order of the first.
@@ -195,7 +195,7 @@ impl Reader {
         first: impl Into<Source>,
         second: impl Into<Source>,
     ) -> Result<(Classes, Classes)> {
-        read::read_label_pair(&first.into(), &second.into(), self.options()?)
+        read::read_class_pair(&first.into(), &second.into(), self.options()?)
     }
 
     /// Reads a start for `k` clusters of the rows of `data`: labels, or a matrix of `k` columns.
@@ -222,6 +222,6 @@ impl Reader {
         names: Option<&[String]>,
         is_text: bool,
     ) -> Result<Dataset> {
-        read::read_like(&source.into(), self.options()?, columns, names, is_text)
+        read::read_model_columns(&source.into(), self.options()?, columns, names, is_text)
     }
 }

@@ -1,6 +1,7 @@
 //! Finds the columns that the user names.
 
-use super::ReadOptions;
+use super::dataset::Dataset;
+use super::options::{ReadOptions, RowNames};
 use crate::messages::{Error, Result, Setting, message, wording};
 
 /// The columns of a file.
@@ -80,4 +81,44 @@ impl Columns<'_> {
 pub(crate) fn indices_of(chosen: impl IntoIterator<Item = bool>) -> Vec<usize> {
     let numbered = chosen.into_iter().enumerate();
     numbered.filter_map(|(at, is)| is.then_some(at)).collect()
+}
+
+/// Applies the choice of columns to a format that has read them all.
+pub(super) fn keep_chosen(
+    mut dataset: Dataset,
+    only: Option<&str>,
+    reserved: &[String],
+    options: &ReadOptions,
+) -> Result<Dataset> {
+    let name_column = match &options.row_names {
+        RowNames::Column(wanted) => Some(wanted),
+        _ => None,
+    };
+    let lists = [&options.columns[..], &options.ignore, reserved];
+    if only.is_none() && name_column.is_none() && lists.iter().all(|list| list.is_empty()) {
+        return Ok(dataset);
+    }
+    let matrix = &dataset.matrix;
+    let columns = Columns {
+        count: matrix.columns,
+        names: dataset.column_names.as_deref(),
+    };
+    let mut chosen = columns.chosen(options)?;
+    if let Some(only) = only {
+        chosen.fill(false);
+        chosen[columns.find(only)?] = true;
+    }
+    for column in reserved.iter().filter_map(|name| columns.find(name).ok()) {
+        chosen[column] = false;
+    }
+    if let Some(wanted) = name_column {
+        let column = columns
+            .find(wanted)
+            .map_err(|error| wording::blame(Setting::ROW_NAMES, &error))?;
+        let name = |row| matrix.get(row, column).unwrap_or(0.0).to_string();
+        dataset.row_names = Some((0..matrix.rows).map(name).collect());
+        chosen[column] = false;
+    }
+    dataset.keep_columns(&indices_of(chosen))?;
+    Ok(dataset)
 }

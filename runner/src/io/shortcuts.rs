@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::options::GraphFormat;
-use super::read::read_bare_labels;
+use super::read::read_bare_classes;
 use super::reader::Reader;
 use crate::matrix::Matrix;
 use crate::messages::Result;
@@ -62,7 +62,7 @@ pub fn read_edges(path: impl AsRef<Path>) -> Result<(Matrix, Vec<String>)> {
 /// # Ok::<(), orthant::Error>(())
 /// ```
 pub fn read_classes(path: impl AsRef<Path>) -> Result<Vec<usize>> {
-    Ok(read_bare_labels(&path.into(), None)?.indices)
+    Ok(read_bare_classes(&path.into(), None)?.indices)
 }
 
 /// Like [`read_classes`], in the order of `names`, from a file whose lines are `name class`.
@@ -76,5 +76,5 @@ pub fn read_classes(path: impl AsRef<Path>) -> Result<Vec<usize>> {
 /// # Ok::<(), orthant::Error>(())
 /// ```
 pub fn read_classes_by_name(path: impl AsRef<Path>, names: &[String]) -> Result<Vec<usize>> {
-    Ok(read_bare_labels(&path.into(), Some(names))?.indices)
+    Ok(read_bare_classes(&path.into(), Some(names))?.indices)
 }

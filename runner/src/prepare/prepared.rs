@@ -2,8 +2,8 @@
 
 use super::options::Needs;
 use super::preparation::Preparation;
-use super::steps::Steps;
-use crate::io::Dataset;
+use super::steps::Preparer;
+use crate::io::{Dataset, pick};
 use crate::matrix::Matrix;
 use crate::matrix::memory::Budget;
 use crate::messages::Result;
@@ -46,7 +46,7 @@ impl Prepared {
     ) -> Result<Self> {
         let input_rows = data.matrix.rows;
         let points = (data.matrix.columns == 2).then(|| data.matrix.clone());
-        let steps = Steps {
+        let steps = Preparer {
             dataset: &mut data,
             plan: &mut preparation,
             fitting,
@@ -55,8 +55,10 @@ impl Prepared {
         };
         let kept = steps.run()?;
         let input_names = kept.as_ref().and_then(|kept| {
+            // The rows no longer follow the lines of their file.
+            data.layout.lines.clear();
             let all = data.row_names.take()?;
-            data.row_names = Some(kept.iter().map(|&row| all[row].clone()).collect());
+            data.row_names = Some(pick(&all, kept));
             Some(all)
         });
         Ok(Self {

@@ -11,7 +11,7 @@ use crate::messages::{Message, Result, Setting, WarningKind, message, wording};
 const CLIP: Setting = Setting::NEGATIVE.to("clip");
 const SHIFT: Setting = Setting::NEGATIVE.to("shift");
 
-pub(super) struct Steps<'a> {
+pub(super) struct Preparer<'a> {
     pub(super) dataset: &'a mut Dataset,
     pub(super) plan: &'a mut Preparation,
     /// Present while the plan is being fitted.
@@ -21,7 +21,7 @@ pub(super) struct Steps<'a> {
     pub(super) kept: Option<Vec<usize>>,
 }
 
-impl Steps<'_> {
+impl Preparer<'_> {
     /// Returns the rows that were kept, if not all.
     pub(super) fn run(mut self) -> Result<Option<Vec<usize>>> {
         let clean = std::mem::take(&mut self.dataset.is_plain) || self.dataset.matrix.is_plain();

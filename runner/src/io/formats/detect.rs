@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use super::charset::text_head;
 use super::input::Input;
-use super::lines::text_head;
 use super::table::Table;
 use super::variables::Container;
 use super::{Npz, archive, envi, market, mat, npy, qaplib, svmlight, xlsx};
@@ -55,13 +55,14 @@ pub(crate) enum Detected {
     Table(Box<Table>),
     /// A result of our own, which holds labels.
     Json,
-    Read(Box<Dataset>),
+    /// Only reading it tells QAPLIB from a table.
+    Qaplib(Box<Dataset>),
 }
 
 /// Tells the format. A sheet's name is taken out of `name`.
 pub(crate) fn detect(
     input: &Input,
-    path: Option<&Path>,
+    path: &Path,
     name: &mut Option<&str>,
     options: &ReadOptions,
 ) -> Result<Detected> {
@@ -84,8 +85,7 @@ pub(crate) fn detect(
         return detect_archive(input, name);
     }
     let text = text_head(input);
-    let is_named_mat = |path: &&Path| path.extension().is_some_and(|it| it == "mat");
-    if let Some(path) = path.filter(|path| !is_named_mat(path)) {
+    if path.extension().is_none_or(|it| it != "mat") {
         if text.as_deref().is_some_and(envi::is_header) {
             let beside = envi::data_beside(path)?;
             let data = Input::open(&beside, input.budget)?;
@@ -153,7 +153,7 @@ fn detect_text(input: &Input, text: &[u8], options: &ReadOptions) -> Result<Dete
         if qaplib::may_be_qaplib(text)
             && let Ok(dataset) = qaplib::read(input)
         {
-            return Ok(Detected::Read(Box::new(dataset)));
+            return Ok(Detected::Qaplib(Box::new(dataset)));
         }
     }
     // Two columns cannot be told from one with decimal commas, unless the user says so.

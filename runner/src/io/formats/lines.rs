@@ -1,94 +1,16 @@
 //! Text a line at a time, in any usual encoding and with any line ends.
 
-use std::borrow::Cow;
 use std::io::Read;
 use std::ops::Range;
 
-use encoding_rs::{Decoder, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Decoder, Encoding};
 
+use super::charset::{UTF8_MARK, decode, utf16};
 use super::input::{Input, Stream, failure};
-use crate::matrix::memory::{Budget, size_text};
-use crate::messages::{Error, Result};
+use crate::matrix::memory::{Budget, make_room, size_text};
+use crate::messages::{Error, Message, Result, wording};
 
 pub(super) const LONGEST_LINE: usize = 64 << 20;
-const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
-
-/// UTF-16 by its byte-order mark, or by the zero in every other byte of Latin text.
-pub(super) fn utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let units = head.as_chunks::<2>().0;
-    let latin = |text: usize| {
-        let is_latin =
-            |unit: &&[u8; 2]| unit[1 - text] == 0 && (is_plain(unit[text]) || unit[text] >= 0xc0);
-        units.len() > 1 && units.iter().filter(is_latin).count() * 10 >= units.len() * 9
-    };
-    match head {
-        [0xff, 0xfe, 0, 0, ..] => None,
-        [0xff, 0xfe, ..] => Some(UTF_16LE),
-        [0xfe, 0xff, ..] => Some(UTF_16BE),
-        _ if latin(0) => Some(UTF_16LE),
-        _ if latin(1) => Some(UTF_16BE),
-        _ => None,
-    }
-}
-
-fn is_plain(byte: u8) -> bool {
-    byte.is_ascii_graphic() || byte.is_ascii_whitespace()
-}
-
-/// The start of an input as UTF-8, or `None` if it is not text.
-pub(super) fn text_head(input: &Input) -> Option<Cow<'_, [u8]>> {
-    let head = match utf16(&input.head) {
-        Some(encoding) => Cow::Owned(encoding.decode(&input.head).0.as_bytes().to_vec()),
-        None => Cow::Borrowed(input.head.strip_prefix(UTF8_MARK).unwrap_or(&input.head)),
-    };
-    let controls = head.iter().filter(|&&byte| byte < 32 && !is_plain(byte));
-    (!head.contains(&0) && controls.count() <= 8 + head.len() / 20).then_some(head)
-}
-
-/// UTF-8 where that is valid, else Windows-1252.
-pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => Cow::Borrowed(text),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
-    }
-}
-
-/// The pieces of a line between blanks.
-pub(super) fn tokens(line: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let pieces = line.split(u8::is_ascii_whitespace);
-    pieces.filter(|piece| !piece.is_empty())
-}
-
-/// Takes an unsigned integer, and any blanks before it, off the front.
-#[inline]
-pub(super) fn take_integer(text: &mut &[u8]) -> Option<usize> {
-    let digits = text.trim_ascii_start();
-    let (mut value, mut length) = (0u64, 0);
-    while let Some(digit @ b'0'..=b'9') = digits.get(length) {
-        value = value
-            .saturating_mul(10)
-            .saturating_add(u64::from(digit - b'0'));
-        length += 1;
-    }
-    *text = &digits[length..];
-    (length > 0).then(|| usize::try_from(value).unwrap_or(usize::MAX))
-}
-
-/// Takes a number that ends at a blank, and any blanks before it, off the front.
-#[inline]
-pub(super) fn take_number(text: &mut &[u8]) -> Option<f64> {
-    let start = text.trim_ascii_start();
-    let (mut value, mut length) = super::digits::leading_number(start)?;
-    if start
-        .get(length)
-        .is_some_and(|next| !next.is_ascii_whitespace())
-    {
-        let token = tokens(start).next()?;
-        (value, length) = (super::number::parse_plain(token)?, token.len());
-    }
-    *text = &start[length..];
-    Some(value)
-}
 
 pub(super) struct Lines {
     stream: Stream,
@@ -202,7 +124,7 @@ impl Lines {
             128 << 10
         };
         let mut piece = self.stream.by_ref().take(step as u64);
-        crate::matrix::memory::make_room(&mut self.buffer, step)?;
+        make_room(&mut self.buffer, step)?;
         self.exhausted = piece.read_to_end(&mut self.buffer).map_err(failure)? < step;
         if let Some(decoder) = &mut self.utf16 {
             let units = self.buffer.split_off(kept);
@@ -230,14 +152,14 @@ impl Lines {
     }
 
     /// An error about the current line.
-    pub(super) fn error(&self, message: impl Into<crate::messages::Message>) -> Error {
+    pub(super) fn error(&self, message: impl Into<Message>) -> Error {
         Error::input(message).at(format_args!("line {}", self.number))
     }
 
     /// An error that quotes the current line and says what it should be.
     pub(super) fn expected(&self, what: &str) -> Error {
         let line = self.line().trim_ascii();
-        let line = crate::messages::wording::quoted(&decode(&line[..line.len().min(256)]));
+        let line = wording::quoted(&decode(&line[..line.len().min(256)]));
         self.error(format!("{line} is not {what}; correct or remove the line"))
     }
 }

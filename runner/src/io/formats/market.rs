@@ -1,9 +1,11 @@
 //! Matrix Market: coordinate and array files of real, integer or pattern entries, general,
 //! symmetric or skew-symmetric.
 
+use super::charset::decode;
 use super::digits::{RepeatingIndex, leading_number};
 use super::input::Input;
-use super::lines::{Lines, decode, take_integer, take_number};
+use super::lines::Lines;
+use super::tokens::{take_integer, take_number};
 use crate::io::Dataset;
 use crate::matrix::Matrix;
 use crate::matrix::entries::Entries;
@@ -108,14 +110,14 @@ fn plain_entry<'a>(
 
 /// The entries so far.
 #[derive(Default)]
-struct Found {
+struct EntriesSoFar {
     entries: Entries,
     lines: usize,
     /// Whether any was mirrored from below the diagonal, and from above it.
     triangles: [bool; 2],
 }
 
-impl Found {
+impl EntriesSoFar {
     /// Adds an entry whose indices count from 1.
     #[inline(always)]
     fn add(&mut self, (row, column, value): Entry, mirror: Option<f64>) {
@@ -129,7 +131,7 @@ impl Found {
     }
 }
 
-struct Reader<'a> {
+struct MarketFile<'a> {
     input: &'a Input,
     lines: Lines,
     banner: Banner,
@@ -138,7 +140,7 @@ struct Reader<'a> {
     warnings: Vec<String>,
 }
 
-impl Reader<'_> {
+impl MarketFile<'_> {
     /// Refuses more entries than the file has room for, at `least_bytes` each.
     fn check_claim(&self, entries: f64, least_bytes: f64) -> Result<()> {
         if entries * least_bytes <= self.input.capacity() {
@@ -167,7 +169,7 @@ impl Reader<'_> {
     }
 
     /// Takes the plain and valid entries that are at hand. Anything else is left to the careful path.
-    fn take_plain_entries(&mut self, found: &mut Found, count: usize) {
+    fn take_plain_entries(&mut self, found: &mut EntriesSoFar, count: usize) {
         let Banner {
             is_vector,
             is_pattern,
@@ -212,7 +214,7 @@ impl Reader<'_> {
         self.check_claim(count as f64, 2.0)?;
         let most = count.saturating_mul(if self.banner.mirror.is_some() { 2 } else { 1 });
         budget.check_sparse(rows, columns, most)?;
-        let mut found = Found::default();
+        let mut found = EntriesSoFar::default();
         budget.reserve(&mut found.entries.rows, most)?;
         budget.reserve(&mut found.entries.columns, most)?;
         budget.reserve(&mut found.entries.values, most)?;
@@ -322,7 +324,7 @@ pub(crate) fn read(input: &Input) -> Result<Dataset> {
     if banner.mirror.is_some() && rows != columns {
         return Err(lines.error("a symmetric matrix must be square; correct the banner"));
     }
-    let mut reader = Reader {
+    let mut reader = MarketFile {
         input,
         lines,
         banner,

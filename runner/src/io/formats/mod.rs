@@ -2,6 +2,7 @@
 
 mod archive;
 mod binary;
+mod charset;
 mod detect;
 mod digits;
 pub(super) mod envi;
@@ -12,15 +13,17 @@ mod mat;
 mod npy;
 mod npz;
 mod number;
+mod numpy_writer;
 pub(super) mod qaplib;
 pub(super) mod svmlight;
 pub(super) mod table;
 pub(super) mod text;
+mod tokens;
 pub(super) mod variables;
 mod xlsx;
 
 pub(super) use detect::{Detected, detect};
 pub(super) use input::Input;
-pub(crate) use npy::write_npy;
-pub(crate) use npz::{Npz, NpzWriter};
+pub(crate) use npz::Npz;
 pub(super) use number::{Cell, NumberReader};
+pub(crate) use numpy_writer::{NpzWriter, write_npy};

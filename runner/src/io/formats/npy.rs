@@ -1,6 +1,6 @@
 //! NumPy's NPY: a Python dictionary that describes one array, then its bytes.
 
-use std::io::{self, Read, Write};
+use std::io::Read;
 
 use super::binary::{Encoding, Numbers, Scalar, axis_order, finish, read_bytes};
 use super::input::{Input, damaged};
@@ -13,7 +13,7 @@ pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 const LONGEST_HEADER: usize = 64 << 10;
 
 #[derive(Clone, Debug)]
-pub(super) struct Header {
+pub(super) struct NpyHeader {
     pub(super) variable: Variable,
     /// Of a number, or of one character of a text.
     encoding: Encoding,
@@ -66,7 +66,7 @@ fn parse_type(text: &str) -> Option<(Kind, Encoding, usize)> {
     Some((kind, Encoding::new(scalar, name.starts_with('>')), width))
 }
 
-impl Header {
+impl NpyHeader {
     /// Reads the header of an array of at most `capacity` bytes.
     pub(super) fn read(reader: &mut dyn Read, name: &str, capacity: f64) -> Result<Self> {
         let mut bytes = Vec::new();
@@ -159,19 +159,19 @@ impl Header {
 /// A file of one array.
 pub(super) struct Npy {
     input: Input,
-    header: Header,
+    header: NpyHeader,
 }
 
 impl Npy {
     pub(super) fn open(input: &Input) -> Result<Self> {
-        let header = Header::read(&mut input.stream(), "", input.capacity())?;
+        let header = NpyHeader::read(&mut input.stream(), "", input.capacity())?;
         let input = input.clone();
         Ok(Self { input, header })
     }
 
     fn body(&self) -> Result<impl Read> {
         let mut stream = self.input.stream();
-        Header::read(&mut stream, "", 0.0)?;
+        NpyHeader::read(&mut stream, "", 0.0)?;
         Ok(stream)
     }
 }
@@ -192,25 +192,4 @@ impl Container for Npy {
     fn words(&mut self, _: usize) -> Result<Vec<String>> {
         self.header.words(&mut self.body()?, self.input.budget)
     }
-}
-
-/// Writes a header of version 1, padded so that the data starts at a multiple of 64 bytes.
-pub(super) fn write_header(out: &mut impl Write, code: &str, shape: &[usize]) -> io::Result<()> {
-    let lengths: String = shape.iter().map(|length| format!("{length},")).collect();
-    let text = format!("{{'descr': '{code}', 'fortran_order': False, 'shape': ({lengths}), }}");
-    let length = (10 + text.len() + 1).next_multiple_of(64) - 10;
-    out.write_all(MAGIC)?;
-    out.write_all(&[1, 0])?;
-    out.write_all(&(length as u16).to_le_bytes())?;
-    out.write_all(format!("{text:<0$}\n", length - 1).as_bytes())
-}
-
-/// Writes row-major values as an NPY file of `float64`.
-pub(crate) fn write_npy(mut out: impl Write, shape: &[usize], values: &[f64]) -> io::Result<()> {
-    write_header(&mut out, "<f8", shape)?;
-    for piece in values.chunks(8 << 10) {
-        let bytes: Vec<u8> = piece.iter().flat_map(|value| value.to_le_bytes()).collect();
-        out.write_all(&bytes)?;
-    }
-    Ok(())
 }

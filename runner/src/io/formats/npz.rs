@@ -1,18 +1,18 @@
 //! NumPy's NPZ, a zip of NPY files, and SciPy's sparse matrices in it.
 
-use std::io::{self, Read, Seek, Write};
+use std::io::Read;
 
-use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, ZipArchive, ZipWriter};
+use zip::ZipArchive;
 
 use super::archive;
 use super::archive::zip_failure;
 use super::binary::finish;
 use super::input::{Cursor, Input, damaged};
-use super::npy::{Header, write_header, write_npy};
+use super::npy::NpyHeader;
 use super::variables::{Container, Kind, Variable};
 use crate::matrix::entries::Entries;
 use crate::matrix::memory::Budget;
+use crate::matrix::owned::check_offsets;
 use crate::matrix::{Matrix, entries};
 use crate::messages::{Error, Result, wording};
 
@@ -78,7 +78,7 @@ impl Npz {
         &mut self,
         name: &str,
         whole: bool,
-        read: impl FnOnce(&Header, &mut dyn Read) -> Result<T>,
+        read: impl FnOnce(&NpyHeader, &mut dyn Read) -> Result<T>,
     ) -> Result<T> {
         if !self.contains(name) {
             return Err(damaged(format_args!("it has no array {name}")));
@@ -90,7 +90,7 @@ impl Npz {
         if whole {
             self.budget.check_unpacking(packed, size)?;
         }
-        let header = Header::read(&mut member, name, size.min(packed * 1032.0))?;
+        let header = NpyHeader::read(&mut member, name, size.min(packed * 1032.0))?;
         let result = read(&header, &mut member)?;
         if whole {
             finish(&mut member)?;
@@ -186,7 +186,7 @@ impl Npz {
         };
         let (offsets, indices) = (self.indices("indptr")?, self.indices("indices")?);
         let groups = offsets.len().saturating_sub(1);
-        crate::matrix::owned::check_offsets(&offsets, groups, indices.len(), count)?;
+        check_offsets(&offsets, groups, indices.len(), count)?;
         let place = |block: usize, size: usize, within: usize| {
             let index = block.saturating_mul(size).saturating_add(within);
             u32::try_from(index).unwrap_or(u32::MAX)
@@ -239,58 +239,5 @@ impl Container for Npz {
 
     fn words(&mut self, index: usize) -> Result<Vec<String>> {
         self.strings(&self.variables[index].name.clone())
-    }
-}
-
-/// Writes an NPZ file that NumPy opens without pickle.
-pub(crate) struct NpzWriter<W: Write + Seek>(ZipWriter<W>);
-
-impl<W: Write + Seek> NpzWriter<W> {
-    pub(crate) fn new(out: W) -> Self {
-        Self(ZipWriter::new(out))
-    }
-
-    fn start(&mut self, name: &str, bytes: usize) -> io::Result<&mut ZipWriter<W>> {
-        let options = SimpleFileOptions::default()
-            .compression_method(CompressionMethod::Stored)
-            .large_file(bytes > i32::MAX as usize);
-        self.0.start_file(format!("{name}.npy"), options)?;
-        Ok(&mut self.0)
-    }
-
-    pub(crate) fn numbers(&mut self, name: &str, shape: &[usize], cells: &[f64]) -> io::Result<()> {
-        write_npy(self.start(name, 8 * cells.len())?, shape, cells)
-    }
-
-    pub(crate) fn integer(&mut self, name: &str, value: i64) -> io::Result<()> {
-        let out = self.start(name, 8)?;
-        write_header(out, "<i8", &[])?;
-        out.write_all(&value.to_le_bytes())
-    }
-
-    pub(crate) fn text(&mut self, name: &str, text: &str) -> io::Result<()> {
-        self.texts(name, &[], &[text.to_owned()])
-    }
-
-    pub(crate) fn strings(&mut self, name: &str, texts: &[String]) -> io::Result<()> {
-        self.texts(name, &[texts.len()], texts)
-    }
-
-    fn texts(&mut self, name: &str, shape: &[usize], texts: &[String]) -> io::Result<()> {
-        let lengths = texts.iter().map(|text| text.chars().count());
-        let width = lengths.fold(1, usize::max);
-        let out = self.start(name, 4 * width * texts.len())?;
-        write_header(out, &format!("<U{width}"), shape)?;
-        for text in texts {
-            let codes = text.chars().map(u32::from);
-            let mut bytes: Vec<u8> = codes.flat_map(u32::to_le_bytes).collect();
-            bytes.resize(4 * width, 0);
-            out.write_all(&bytes)?;
-        }
-        Ok(())
-    }
-
-    pub(crate) fn finish(self) -> io::Result<W> {
-        Ok(self.0.finish()?)
     }
 }

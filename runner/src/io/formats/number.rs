@@ -1,6 +1,6 @@
 //! Numbers as people and spreadsheets write them.
 
-use super::lines::decode;
+use super::charset::decode;
 
 const LONGEST_NUMBER: usize = 400;
 const MISSING: &[&str] = &[

@@ -1,7 +1,8 @@
 //! QAPLIB: the size n, then two n × n matrices, with line ends anywhere.
 
 use super::input::Input;
-use super::lines::{Lines, take_integer, take_number, tokens};
+use super::lines::Lines;
+use super::tokens::{take_integer, take_number, tokens};
 use crate::io::Dataset;
 use crate::matrix::Matrix;
 use crate::matrix::memory::{make_room, size_text};

@@ -1,7 +1,9 @@
 //! SVMlight and LIBSVM: each line is a class and then `index:value` pairs.
 
+use super::charset::decode;
 use super::input::Input;
-use super::lines::{Lines, decode, take_integer, take_number, tokens};
+use super::lines::Lines;
+use super::tokens::{take_integer, take_number, tokens};
 use crate::io::Dataset;
 use crate::matrix::entries::MAX_DIMENSION;
 use crate::matrix::rows::SparseRows;

@@ -1,14 +1,15 @@
 //! Any file as a data set.
 
-use super::{Opened, cube, stamp, with_source};
-use crate::io::formats::table::{Wanted, read_numbers};
+use super::opened::{Opened, stamp, with_source};
+use super::pixels;
+use crate::io::formats::table::{WantedColumns, read_numbers};
 use crate::io::formats::variables::{Container, Kind, Variable};
 use crate::io::formats::{Detected, envi, market, qaplib, svmlight, text};
-use crate::io::selection::{Columns, indices_of};
-use crate::io::{Dataset, Image, ReadOptions, RowNames, Source};
-use crate::messages::{Error, Result, Setting, message, wording};
+use crate::io::selection::keep_chosen;
+use crate::io::{Dataset, Image, ReadOptions, Source};
+use crate::messages::{Error, Result, Setting, message};
 
-/// What a command asks of the data beyond the user's options.
+/// What a caller asks of the data beyond the user's options.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Purpose<'a> {
     /// A matrix beside `nRow` and `nCol` is an image.
@@ -21,6 +22,15 @@ pub(crate) fn read_dataset(source: &Source, options: &ReadOptions) -> Result<Dat
     read_for(source, options, Purpose::default())
 }
 
+/// Pixels × bands, with the image's geometry if the file has one.
+pub(crate) fn read_cube(source: &Source, options: &ReadOptions) -> Result<Dataset> {
+    let purpose = Purpose {
+        cube: true,
+        names: None,
+    };
+    read_for(source, options, purpose)
+}
+
 pub(super) fn read_for(
     source: &Source,
     options: &ReadOptions,
@@ -28,7 +38,7 @@ pub(super) fn read_for(
 ) -> Result<Dataset> {
     if source.path.is_dir() {
         return text::read_folder(&source.path, options, purpose.names)
-            .and_then(|counts| finish(select(counts, None, &[], options)?, options))
+            .and_then(|counts| finish(keep_chosen(counts, None, &[], options)?, options))
             .map(|dataset| stamp(dataset, source))
             .map_err(|error| error.at(source));
     }
@@ -39,7 +49,7 @@ impl Opened<'_> {
     pub(super) fn dataset(&self, options: &ReadOptions, purpose: Purpose) -> Result<Dataset> {
         if options.text {
             let counts = text::read_lines(&self.input, options, purpose.names)?;
-            let counts = select(counts, None, &[], options)?;
+            let counts = keep_chosen(counts, None, &[], options)?;
             return Ok(self.stamp(finish(counts, options)?));
         }
         let (detected, name) = self.detect(options)?;
@@ -56,7 +66,7 @@ impl Opened<'_> {
         let mut reserved = options.reserved(self.source);
         let dataset = match detected {
             Detected::Table(table) => {
-                let wanted = Wanted {
+                let wanted = WantedColumns {
                     only: name,
                     reserved: &reserved,
                     names: purpose.names.filter(|_| !options.transpose),
@@ -68,14 +78,14 @@ impl Opened<'_> {
                 let index = choose_data(&*file, name.take(), &std::mem::take(&mut reserved))?;
                 let mut dataset = load_variable(&mut *file, index)?;
                 if purpose.cube && dataset.image.is_none() {
-                    cube::orient(&mut dataset, &mut *file, options)?;
+                    pixels::orient(&mut dataset, &mut *file, options)?;
                 }
                 dataset
             }
             Detected::Envi(files, beside) => {
                 let mut dataset = envi::read(&files[0], &files[1])?;
                 dataset.files.push(beside);
-                cube::mask(&mut dataset, true);
+                pixels::mask(&mut dataset, true);
                 dataset
             }
             Detected::Market => market::read(&self.input)?,
@@ -83,10 +93,10 @@ impl Opened<'_> {
                 reserved.clear();
                 svmlight::read(&self.input, purpose.names)?
             }
-            Detected::Read(dataset) => *dataset,
+            Detected::Qaplib(dataset) => *dataset,
             Detected::Json => return Err(Error::input("JSON is not read as data; save it as CSV")),
         };
-        let dataset = select(dataset, name, &reserved, options)?;
+        let dataset = keep_chosen(dataset, name, &reserved, options)?;
         Ok(self.stamp(finish(dataset, options)?))
     }
 }
@@ -119,48 +129,8 @@ pub(super) fn load_variable(file: &mut (dyn Container + 'static), index: usize) 
     }
     if let [lines, samples, bands] = variable.shape[..] {
         dataset.image = Some(Image::new(lines, samples, bands));
-        cube::mask(&mut dataset, false);
+        pixels::mask(&mut dataset, false);
     }
-    Ok(dataset)
-}
-
-/// Applies the choice of columns to a format that has read them all.
-fn select(
-    mut dataset: Dataset,
-    only: Option<&str>,
-    reserved: &[String],
-    options: &ReadOptions,
-) -> Result<Dataset> {
-    let name_column = match &options.row_names {
-        RowNames::Column(wanted) => Some(wanted),
-        _ => None,
-    };
-    let lists = [&options.columns[..], &options.ignore, reserved];
-    if only.is_none() && name_column.is_none() && lists.iter().all(|list| list.is_empty()) {
-        return Ok(dataset);
-    }
-    let matrix = &dataset.matrix;
-    let columns = Columns {
-        count: matrix.columns,
-        names: dataset.column_names.as_deref(),
-    };
-    let mut chosen = columns.chosen(options)?;
-    if let Some(only) = only {
-        chosen.fill(false);
-        chosen[columns.find(only)?] = true;
-    }
-    for column in reserved.iter().filter_map(|name| columns.find(name).ok()) {
-        chosen[column] = false;
-    }
-    if let Some(wanted) = name_column {
-        let column = columns
-            .find(wanted)
-            .map_err(|error| wording::blame(Setting::ROW_NAMES, &error))?;
-        let name = |row| matrix.get(row, column).unwrap_or(0.0).to_string();
-        dataset.row_names = Some((0..matrix.rows).map(name).collect());
-        chosen[column] = false;
-    }
-    dataset.keep_columns(&indices_of(chosen))?;
     Ok(dataset)
 }
 

@@ -1,6 +1,6 @@
 //! Finds the edges in a table: its header, the two ends and the weight.
 
-use super::graph::Edges;
+use super::edge_list::EdgeList;
 use crate::io::formats::table::{Content, Heading, Record, Table, is_column_word};
 use crate::io::formats::{Cell, NumberReader};
 use crate::io::names::{canonical, composed, lookalikes};
@@ -148,7 +148,10 @@ pub(super) fn read_edge_table(
     let is_numbered = ends
         .iter()
         .all(|&at| table.contents[at] == Content::Numbers);
-    let (mut rows, mut edges) = (table.rows_from(layout.heading.first_line), Edges::default());
+    let (mut rows, mut edges) = (
+        table.rows_from(layout.heading.first_line),
+        EdgeList::default(),
+    );
     let (mut warnings, mut last_line) = (table.warnings.clone(), 0);
     while let Some(record) = rows.next_record()? {
         if !layout.has_attributes {

@@ -1,21 +1,22 @@
-//! The readers over bytes in memory, for the fuzzers. Each panics if what it read is not sound.
+//! The readers over bytes in memory, for the fuzzers. Each panics if what it read is not sound,
+//! and returns any data for the fuzzer to prepare.
 
+use super::classes::Classes;
 use super::data::Purpose;
-use super::labels::Labels;
-use super::{GraphOptions, Opened, cube};
+use super::opened::Opened;
+use super::pixels;
 use crate::io::formats::{Input, envi, qaplib};
 use crate::io::{Dataset, ReadOptions, RowNames, Source};
 use crate::matrix::{Matrix, Storage};
 use crate::messages::{Error, Result};
-use crate::prepare;
-use crate::prepare::{Missing, Negative, PrepareOptions, Scale, Weighting};
 
-const MAX_MEMORY: Option<u64> = Some(16 << 20);
+/// The bytes that one input may take.
+pub const MAX_MEMORY: u64 = 16 << 20;
 
 /// Options that the length of the input chooses, so that a corpus is ordinary files.
 fn options(bytes: &[u8]) -> ReadOptions {
     let mut options = ReadOptions {
-        max_memory: MAX_MEMORY,
+        max_memory: Some(MAX_MEMORY),
         ..ReadOptions::default()
     };
     match bytes.len() % 16 {
@@ -39,11 +40,12 @@ fn open<T>(bytes: &[u8], read: impl FnOnce(&Opened, &ReadOptions) -> Result<T>) 
     result.inspect_err(check_message).ok()
 }
 
-fn check_message(error: &Error) {
+/// Panics if an error could disturb a terminal.
+pub fn check_message(error: &Error) {
     assert!(!error.to_string().contains(char::is_control), "{error:?}");
 }
 
-fn check(mut dataset: Dataset) {
+fn check(dataset: Dataset) -> Dataset {
     let Matrix {
         rows,
         columns,
@@ -76,55 +78,37 @@ fn check(mut dataset: Dataset) {
             .as_ref()
             .is_none_or(|image| image.lines * image.samples == rows)
     );
-    let options = PrepareOptions {
-        missing: [Missing::Mean, Missing::Drop, Missing::Error][rows % 3],
-        negative: [Negative::Shift, Negative::Clip][columns % 2],
-        scale: [Scale::None, Scale::Standard, Scale::Range, Scale::Max][rows % 4],
-        weighting: [Weighting::None, Weighting::Tfidf, Weighting::Unit][columns % 3],
-        features: true,
-        max_memory: MAX_MEMORY,
-        ..PrepareOptions::default()
-    };
-    if prepare(&mut dataset, &options)
-        .inspect_err(check_message)
-        .is_ok()
-    {
-        let is_fit = |value: &f64| (0.0..=f64::MAX).contains(value);
-        assert!(dataset.matrix.values().iter().all(is_fit));
-    }
+    dataset
 }
 
 /// Any format that one file holds.
-pub fn data(bytes: &[u8]) {
+pub fn data(bytes: &[u8]) -> Option<Dataset> {
     let purpose = Purpose {
         cube: true,
         names: None,
     };
     open(bytes, |opened, options| {
         opened.dataset(options, purpose).map(check)
-    });
+    })
 }
 
 /// One document a line.
-pub fn text(bytes: &[u8]) {
+pub fn text(bytes: &[u8]) -> Option<Dataset> {
     open(bytes, |opened, options| {
         let options = ReadOptions {
             text: true,
             ..options.clone()
         };
         opened.dataset(&options, Purpose::default()).map(check)
-    });
+    })
 }
 
 /// An edge list or an adjacency matrix.
-pub fn graph(bytes: &[u8]) {
-    if let Some(graph) = open(bytes, |it, options| {
-        it.graph(GraphOptions::default(), options)
-    }) {
-        assert!(graph.matrix.cells().all(|(from, to, _)| from != to));
-        assert!(graph.format != "edge list" || graph.matrix == graph.matrix.transpose());
-        check(graph);
-    }
+pub fn graph(bytes: &[u8]) -> Option<Dataset> {
+    let graph = open(bytes, |opened, options| opened.graph(options))?;
+    assert!(graph.matrix.cells().all(|(from, to, _)| from != to));
+    assert!(graph.format != "edge list" || graph.matrix == graph.matrix.transpose());
+    Some(check(graph))
 }
 
 /// Labels in any format.
@@ -135,10 +119,10 @@ pub fn labels(bytes: &[u8]) {
         names.iter_mut().for_each(|names| names.reverse());
         column.align(rows, names.as_deref())?;
         let labels = Classes::new(column, opened.source)?;
-        assert_eq!(labels.clusters().len(), rows);
+        assert_eq!(labels.labels().len(), rows);
         assert!(
             labels
-                .classes
+                .indices
                 .iter()
                 .all(|&class| class < labels.names.len())
         );
@@ -147,17 +131,16 @@ pub fn labels(bytes: &[u8]) {
 }
 
 /// A QAPLIB problem.
-pub fn assignment(bytes: &[u8]) {
-    open(bytes, |opened, _| qaplib::read(&opened.input).map(check));
+pub fn assignment(bytes: &[u8]) -> Option<Dataset> {
+    open(bytes, |opened, _| qaplib::read(&opened.input).map(check))
 }
 
 /// An ENVI header and its data file.
-pub fn cube(header: &[u8], data: &[u8]) {
+pub fn cube(header: &[u8], data: &[u8]) -> Option<Dataset> {
     open(header, |opened, options| {
         let data = Input::from_bytes(data.to_vec(), options.budget())?;
         let mut dataset = envi::read(&opened.input, &data)?;
-        cube::mask(&mut dataset, true);
-        check(dataset);
-        Ok(())
-    });
+        pixels::mask(&mut dataset, true);
+        Ok(check(dataset))
+    })
 }

@@ -1,7 +1,7 @@
 //! Takes one column of labels, and perhaps one of names, out of any file.
 
-use super::Opened;
 use super::data::Purpose;
+use super::opened::Opened;
 use crate::io::ReadOptions;
 use crate::io::formats::table::{BLANKS, Content, Heading, Table, WHOLE_LINE, is_column_word};
 use crate::io::formats::variables::{Container, Kind, Variable};

@@ -2,8 +2,9 @@
 
 use std::str::FromStr;
 
+use crate::io::formats::charset::decode;
 use crate::io::formats::input::Input;
-use crate::io::formats::lines::{Lines, decode};
+use crate::io::formats::lines::Lines;
 use crate::messages::{Error, Result, wording};
 
 const LONGEST_HEADER: usize = 4 << 20;
@@ -16,9 +17,9 @@ pub(in crate::io::formats) fn is_header(head: &[u8]) -> bool {
 }
 
 /// The fields in order, with keys in lower case and values as written.
-pub(super) struct Header(pub(super) Vec<(String, String)>);
+pub(super) struct EnviHeader(pub(super) Vec<(String, String)>);
 
-impl Header {
+impl EnviHeader {
     pub(super) fn read(input: &Input) -> Result<Self> {
         let (mut lines, mut fields) = (Lines::new(input), Vec::<(String, String)>::new());
         let (mut bytes, mut in_braces) = (0, false);

@@ -1,26 +1,25 @@
 //! ENVI cubes: a text header beside a file of raw numbers.
 
+mod beside;
 mod header;
 mod write;
 
 use std::io::Read;
-use std::path::{Path, PathBuf};
 
+pub(super) use beside::{data_beside, header_beside};
 pub(super) use header::is_header;
 pub(crate) use write::{envi_abundances, envi_labels};
 
 use super::binary::{Encoding, Numbers, Scalar};
 use super::input::{Input, failure};
-use super::lines::text_head;
+
 use crate::io::selection::indices_of;
 use crate::io::{Dataset, Image};
+use crate::matrix::Matrix;
 use crate::matrix::memory::size_text;
 use crate::messages::{Error, Result, wording};
-use header::Header;
+use header::EnviHeader;
 
-const DATA_EXTENSIONS: &[&str] = &[
-    "img", "dat", "raw", "bsq", "bil", "bip", "bin", "sli", "envi",
-];
 /// The fields that place an image on a map.
 const MAP_FIELDS: &[&str] = &[
     "map info",
@@ -33,55 +32,7 @@ const MAP_FIELDS: &[&str] = &[
     "y start",
 ];
 
-fn without_gzip(path: &Path) -> PathBuf {
-    match path.extension() {
-        Some(extension) if extension == "gz" => path.with_extension(""),
-        _ => path.to_owned(),
-    }
-}
-
-/// The first file that exists under one of the paths, or with `.gz` added.
-fn first_existing(paths: impl IntoIterator<Item = PathBuf>) -> Option<PathBuf> {
-    let mut paths = paths.into_iter().flat_map(|path| {
-        let packed = path.with_added_extension("gz");
-        [path, packed]
-    });
-    paths.find(|path| path.is_file())
-}
-
-/// The header beside a data file. A table is not a cube for sharing its stem with one.
-pub(super) fn header_beside(path: &Path, input: &Input) -> Option<PathBuf> {
-    let path = without_gzip(path);
-    let extension = path
-        .extension()
-        .map(|it| it.to_string_lossy().to_lowercase());
-    let is_raw = extension.is_none_or(|it| DATA_EXTENSIONS.contains(&&*it));
-    if !is_raw && text_head(input).is_some() {
-        return None;
-    }
-    let named = ["hdr", "HDR"].map(|it| [path.with_added_extension(it), path.with_extension(it)]);
-    let found = first_existing(named.into_iter().flatten())?;
-    let header = Input::open(&found, input.budget).ok()?;
-    is_header(&text_head(&header)?).then_some(found)
-}
-
-/// The data file beside a header.
-pub(super) fn data_beside(header: &Path) -> Result<PathBuf> {
-    let stem = without_gzip(header).with_extension("");
-    let cases = DATA_EXTENSIONS
-        .iter()
-        .flat_map(|it| [it.to_string(), it.to_uppercase()]);
-    let named = cases.map(|extension| stem.with_added_extension(extension));
-    let candidates = std::iter::once(stem.clone()).chain(named);
-    first_existing(candidates.filter(|path| path != header)).ok_or_else(|| {
-        Error::input(
-            "this ENVI header has no data file beside it; give that file the header's name, with \
-             no extension or with .img",
-        )
-    })
-}
-
-fn encoding(header: &Header, warnings: &mut Vec<String>) -> Result<Encoding> {
+fn encoding(header: &EnviHeader, warnings: &mut Vec<String>) -> Result<Encoding> {
     let scalar = match header.positive("data type")? {
         1 => Scalar::U8,
         2 => Scalar::I16,
@@ -112,7 +63,7 @@ fn encoding(header: &Header, warnings: &mut Vec<String>) -> Result<Encoding> {
 }
 
 /// The interleave, and how it nests lines (0), samples (1) and bands (2).
-fn interleave(header: &Header, bands: usize) -> Result<(&'static str, [usize; 3])> {
+fn interleave(header: &EnviHeader, bands: usize) -> Result<(&'static str, [usize; 3])> {
     match header.text("interleave").map(str::to_lowercase).as_deref() {
         Some("bsq") => Ok(("bsq", [2, 0, 1])),
         Some("bil") => Ok(("bil", [0, 2, 1])),
@@ -124,7 +75,7 @@ fn interleave(header: &Header, bands: usize) -> Result<(&'static str, [usize; 3]
 
 /// Reads a cube as pixels × bands, line by line. No-data cells become NaN.
 pub(crate) fn read(header: &Input, data: &Input) -> Result<Dataset> {
-    let (header, mut warnings) = (Header::read(header)?, Vec::new());
+    let (header, mut warnings) = (EnviHeader::read(header)?, Vec::new());
     let [lines, samples, bands] = ["lines", "samples", "bands"].map(|key| header.positive(key));
     let shape = [lines?, samples?, bands?];
     let encoding = encoding(&header, &mut warnings)?;
@@ -168,7 +119,7 @@ pub(crate) fn read(header: &Input, data: &Input) -> Result<Dataset> {
         .text("file type")
         .is_some_and(|kind| kind.contains("Spectral Library"))
     {
-        dataset.matrix = crate::Matrix::dense(shape[0], shape[1], dataset.matrix.into_values())?;
+        dataset.matrix = Matrix::dense(shape[0], shape[1], dataset.matrix.into_values())?;
         dataset.row_names = header.list("spectra names", shape[0]);
         return Ok(dataset);
     }
@@ -178,7 +129,7 @@ pub(crate) fn read(header: &Input, data: &Input) -> Result<Dataset> {
     Ok(dataset)
 }
 
-fn describe_bands(dataset: &mut Dataset, header: &Header, [lines, samples, bands]: [usize; 3]) {
+fn describe_bands(dataset: &mut Dataset, header: &EnviHeader, [lines, samples, bands]: [usize; 3]) {
     let mut image = Image::new(lines, samples, bands);
     image.wavelengths = header.list("wavelength", bands);
     image
@@ -198,7 +149,7 @@ fn describe_bands(dataset: &mut Dataset, header: &Header, [lines, samples, bands
     dataset.image = Some(image);
 }
 
-fn blank_no_data(dataset: &mut Dataset, header: &Header, encoding: Encoding) -> Result<()> {
+fn blank_no_data(dataset: &mut Dataset, header: &EnviHeader, encoding: Encoding) -> Result<()> {
     // A zero is also a real reading, and a pixel of zeros is masked anyway.
     let ignored = header.optional::<f64>("data ignore value")?;
     let Some(mut ignored) = ignored.filter(|&value| value != 0.0) else {
@@ -208,26 +159,20 @@ fn blank_no_data(dataset: &mut Dataset, header: &Header, encoding: Encoding) -> 
     // Headers give the ends of a float's range with too few digits.
     let mut tolerance = 0.0;
     if encoding.scalar == Scalar::F32 {
-        tolerance = if ignored.abs() > 1e30 {
-            1e-5 * ignored.abs()
-        } else {
-            0.0
-        };
+        if ignored.abs() > 1e30 {
+            tolerance = 1e-5 * ignored.abs();
+        }
         ignored = f64::from((ignored as f32).clamp(f32::MIN, f32::MAX));
     }
-    let blank = |value: f64| {
-        if (value - ignored).abs() <= tolerance {
-            f64::NAN
-        } else {
-            value
-        }
-    };
-    dataset.matrix.update(|_, value| blank(value));
+    let is_blank = |value: f64| (value - ignored).abs() <= tolerance;
+    dataset
+        .matrix
+        .update(|_, value| if is_blank(value) { f64::NAN } else { value });
     Ok(())
 }
 
 /// Drops the bands that the header lists as bad, and those with no data at all.
-fn drop_bad_bands(dataset: &mut Dataset, header: &Header) -> Result<()> {
+fn drop_bad_bands(dataset: &mut Dataset, header: &EnviHeader) -> Result<()> {
     let (pixels, bands) = (dataset.matrix.rows, dataset.matrix.columns);
     let flags: Vec<f64> = match header.text("bbl") {
         Some(_) => header

@@ -12,7 +12,7 @@ use crate::matrix::memory::Budget;
 use crate::messages::Result;
 
 #[derive(Clone, Copy)]
-struct Header {
+struct VariableHeader {
     encoding: Encoding,
     kind: Kind,
     shape: [usize; 2],
@@ -21,7 +21,7 @@ struct Header {
 }
 
 /// The first integer has the decimal digits byte order, 0, number type and matrix type.
-fn parse_header(bytes: &[u8]) -> Option<Header> {
+fn parse_header(bytes: &[u8]) -> Option<VariableHeader> {
     use Scalar::{F32, F64, I16, I32, U8, U16};
     let words = bytes.get(..20)?.as_chunks().0;
     let big_endian = u32::from_le_bytes(words[0]) > 9999;
@@ -31,7 +31,7 @@ fn parse_header(bytes: &[u8]) -> Option<Header> {
     };
     let code = word(0).checked_sub(if big_endian { 1000 } else { 0 })?;
     let scalar = *[F64, F32, I32, I16, U16, U8].get(code / 10)?;
-    (word(3) <= 1 && (1..=4096).contains(&word(4))).then_some(Header {
+    (word(3) <= 1 && (1..=4096).contains(&word(4))).then_some(VariableHeader {
         encoding: Encoding::new(scalar, big_endian),
         kind: *[Kind::Dense, Kind::Text, Kind::Sparse].get(code % 10)?,
         shape: [word(1), word(2)],
@@ -49,7 +49,7 @@ pub(in crate::io::formats) struct Mat4 {
     budget: Budget,
     variables: Vec<Variable>,
     /// Each variable's header, and where its numbers start.
-    stored: Vec<(Header, u64)>,
+    stored: Vec<(VariableHeader, u64)>,
 }
 
 impl Mat4 {
@@ -103,7 +103,7 @@ impl Mat4 {
         Ok(start + (rows * columns * header.encoding.size() * parts) as u64)
     }
 
-    fn source<'a>(&self, reader: &'a mut Cursor, header: Header) -> Numbers<'a> {
+    fn source<'a>(&self, reader: &'a mut Cursor, header: VariableHeader) -> Numbers<'a> {
         Numbers {
             reader,
             encoding: header.encoding,

@@ -1,9 +1,9 @@
 //! Tells a table's delimiter and decimal mark from its first lines.
 
 use super::record::{BLANKS, Record, WHOLE_LINE};
-use crate::io::formats::lines::decode;
+use crate::io::formats::charset::decode;
 use crate::io::formats::number::{Cell, NumberReader, classify};
-use crate::messages::{Message, Result, Setting, message, wording};
+use crate::messages::{Error, Message, Result, Setting, message, wording};
 
 /// How many cells of a line are looked at to judge a delimiter.
 const CELLS_JUDGED: usize = 40;
@@ -20,7 +20,7 @@ pub(super) fn commonest(values: &[usize]) -> Option<(usize, usize)> {
 
 /// What a delimiter makes of the lines.
 #[derive(Default)]
-struct Trial {
+struct DelimiterTrial {
     delimiter: u8,
     /// The lines that it splits at all.
     split: usize,
@@ -32,7 +32,7 @@ struct Trial {
     scraps: usize,
 }
 
-impl Trial {
+impl DelimiterTrial {
     fn new(lines: &[&[u8]], delimiter: u8) -> Result<Self> {
         let mut trial = Self {
             delimiter,
@@ -84,11 +84,11 @@ impl Trial {
 pub(super) fn detect_delimiter(lines: &[&[u8]]) -> Result<u8> {
     // The first lines may be titles, so the later ones are judged.
     let lines = &lines[(lines.len() / 3).max(lines.len().saturating_sub(24))..];
-    let splits_most = |trial: &Trial| trial.split * 2 >= lines.len().max(1);
+    let splits_most = |trial: &DelimiterTrial| trial.split * 2 >= lines.len().max(1);
     let mut trials = Vec::new();
     // The last of equals wins.
     for delimiter in [b',', b'|', b';', b'\t'] {
-        trials.push(Trial::new(lines, delimiter)?);
+        trials.push(DelimiterTrial::new(lines, delimiter)?);
     }
     let best = trials.into_iter().filter(splits_most).max_by_key(|trial| {
         (
@@ -96,7 +96,7 @@ pub(super) fn detect_delimiter(lines: &[&[u8]]) -> Result<u8> {
             trial.regular,
         )
     });
-    let blanks = Some(Trial::new(lines, BLANKS)?).filter(splits_most);
+    let blanks = Some(DelimiterTrial::new(lines, BLANKS)?).filter(splits_most);
     Ok(match (best, blanks) {
         (Some(best), Some(blanks)) if blanks.blanks_beat(&best) => BLANKS,
         (Some(best), _) => best.delimiter,
@@ -184,7 +184,7 @@ impl Decimals {
                 " or ",
                 Setting::DECIMAL.to(".")
             );
-            return Err(crate::Error::input(message));
+            return Err(Error::input(message));
         }
         warnings.push(message!(
             "{doubt}, and was read with decimals; ",

@@ -1,20 +1,23 @@
 //! Delimited text as people save it. This file finds a table's rows among comments and titles.
 
 mod dialect;
-mod doubts;
 mod header;
+mod misreadings;
 mod numeric;
 mod plain;
 mod record;
+mod roles;
 mod rows;
 mod titles;
 
 pub(crate) use header::{Heading, is_column_word};
-pub(crate) use numeric::{Wanted, read_numbers};
+pub(crate) use numeric::read_numbers;
 pub(crate) use record::{BLANKS, Record, WHOLE_LINE};
+pub(crate) use roles::WantedColumns;
 
+use super::charset::{decode, utf16};
 use super::input::Input;
-use super::lines::{Lines, decode, utf16};
+use super::lines::Lines;
 use super::number::{Cell, truth_value};
 use crate::io::ReadOptions;
 use crate::messages::{Error, Message, Result, Setting, message, wording};

@@ -2,67 +2,19 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::doubts::Reading;
-use super::plain::{Role, parse_plain_row};
+use super::misreadings::ParsedTable;
+use super::plain::parse_plain_row;
+use super::roles::{Role, WantedColumns, assign_roles};
 use super::{Content, Heading, Record, Table};
 use crate::io::dataset::pick;
-use crate::io::formats::lines::decode;
+use crate::io::formats::charset::decode;
 use crate::io::formats::number::{Cell, NumberReader, truth_value};
 use crate::io::selection::indices_of;
 use crate::io::{Dataset, ReadOptions};
 use crate::matrix::rows::TableRows;
 use crate::messages::{Error, ErrorKind, Message, Result, Setting, message, wording};
 
-/// What a caller wants of a table beyond the user's options.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Wanted<'a> {
-    /// The one column to read.
-    pub(crate) only: Option<&'a str>,
-    /// Columns that are not data.
-    pub(crate) reserved: &'a [String],
-    /// A model's columns. Under a header, all others are left out.
-    pub(crate) names: Option<&'a [String]>,
-}
-
-fn assign_roles(
-    table: &Table,
-    heading: &Heading,
-    wanted: Wanted,
-    options: &ReadOptions,
-) -> Result<Vec<Role>> {
-    let columns = table.columns(heading);
-    let mut chosen = columns.chosen(options)?;
-    // Naming a column in any way keeps it from becoming the row names.
-    let mut claimed: Vec<bool> = chosen
-        .iter()
-        .map(|&is| is != options.columns.is_empty())
-        .collect();
-    if let (Some(names), Some(header), true) = (wanted.names, &heading.names, heading.is_row) {
-        let names: HashSet<&String> = names.iter().collect();
-        chosen = header.iter().map(|name| names.contains(name)).collect();
-    }
-    if let Some(only) = wanted.only {
-        let only = columns.find(only)?;
-        chosen = (0..table.width).map(|column| column == only).collect();
-        claimed[only] = true;
-    }
-    for name in wanted.reserved {
-        // A wrong name is reported when the labels are read.
-        if let Ok(column) = columns.find(name) {
-            (chosen[column], claimed[column]) = (false, true);
-        }
-    }
-    let names = table.name_column(heading, options, |column| !claimed[column])?;
-    let role = |column: usize| match chosen[column] {
-        _ if names == Some(column) => Role::Name,
-        _ if table.is_padding(column, heading) => Role::Padding,
-        true => Role::Data,
-        false => Role::Ignored,
-    };
-    Ok((0..table.width).map(role).collect())
-}
-
-struct Reader<'a> {
+struct RowParser<'a> {
     table: &'a Table,
     heading: &'a Heading,
     roles: &'a [Role],
@@ -76,7 +28,7 @@ struct Reader<'a> {
     warnings: Vec<String>,
 }
 
-impl Reader<'_> {
+impl RowParser<'_> {
     fn number(&mut self, record: &Record, column: usize) -> Result<f64> {
         let cell = record.cell(column);
         if self.decimal.is_none() && cell.contains(&b',') && record.is_number(column) {
@@ -202,7 +154,7 @@ impl Reader<'_> {
             rows.check_memory(matrix.bytes() + name_bytes + 16 * lines.len())?;
         }
         let mut dataset = Dataset::new(matrix.finish()?, self.table.format);
-        (dataset.row_names, dataset.origin.lines) = (names, lines);
+        (dataset.row_names, dataset.layout.lines) = (names, lines);
         if rows.empty_rows > 0 {
             let rows = wording::count(rows.empty_rows, "empty row");
             dataset.note(format!("{rows} skipped"));
@@ -215,7 +167,7 @@ impl Reader<'_> {
         let Self { table, heading, .. } = *self;
         let names = heading.names.as_deref();
         dataset.column_names = names.map(|names| pick(names, &data));
-        dataset.origin.columns = Some(data);
+        dataset.layout.columns = Some(data);
         dataset.notes.splice(
             ..0,
             table
@@ -235,20 +187,20 @@ impl Reader<'_> {
                 " leaves columns out"
             ));
         }
-        let reading = Reading {
+        let parsed = ParsedTable {
             table,
             heading,
             roles: self.roles,
             dataset,
         };
-        let doubts = reading.doubts(options);
-        dataset.warn_of_all(doubts);
+        let warnings = parsed.likely_misreadings(options);
+        dataset.warn_of_all(warnings);
     }
 }
 
 pub(crate) fn read_numbers(
     mut table: Table,
-    wanted: Wanted,
+    wanted: WantedColumns,
     options: &ReadOptions,
 ) -> Result<Dataset> {
     read_table(&mut table, wanted, options).map_err(|error| {
@@ -266,7 +218,7 @@ pub(crate) fn read_numbers(
     })
 }
 
-fn read_table(table: &mut Table, wanted: Wanted, options: &ReadOptions) -> Result<Dataset> {
+fn read_table(table: &mut Table, wanted: WantedColumns, options: &ReadOptions) -> Result<Dataset> {
     let first: HashSet<String> = match wanted.names.or(Some(wanted.reserved)) {
         Some([_, ..]) => (0..table.width)
             .map(|at| table.sample[0].text(at))
@@ -307,7 +259,7 @@ fn read_table(table: &mut Table, wanted: Wanted, options: &ReadOptions) -> Resul
     }
     let mut decimal = table.decimal_mark(&heading, &data, options, false)?;
     loop {
-        let mut reader = Reader {
+        let mut parser = RowParser {
             table,
             heading: &heading,
             roles: &roles,
@@ -317,11 +269,11 @@ fn read_table(table: &mut Table, wanted: Wanted, options: &ReadOptions) -> Resul
             truths: BTreeSet::new(),
             warnings: Vec::new(),
         };
-        match reader.read(data.len()) {
-            Err(_) if reader.met_comma => {}
+        match parser.read(data.len()) {
+            Err(_) if parser.met_comma => {}
             Err(error) => return Err(error),
             Ok(mut dataset) => {
-                reader.annotate(&mut dataset, data, options);
+                parser.annotate(&mut dataset, data, options);
                 return Ok(dataset);
             }
         }
@@ -331,8 +283,8 @@ fn read_table(table: &mut Table, wanted: Wanted, options: &ReadOptions) -> Resul
     }
 }
 
-fn describe(reader: &Reader) -> Vec<String> {
-    let (heading, first) = (reader.heading, reader.table.sample[0].line);
+fn describe(parser: &RowParser) -> Vec<String> {
+    let (heading, first) = (parser.heading, parser.table.sample[0].line);
     let mut notes = vec![match heading.names {
         Some(_) if heading.is_row => format!("line {first} is the header"),
         Some(_) => format!("the comment above line {first} names the columns"),
@@ -343,7 +295,7 @@ fn describe(reader: &Reader) -> Vec<String> {
         (Role::Ignored, "left out"),
         (Role::Padding, "empty"),
     ] {
-        let columns = indices_of(reader.roles.iter().map(|&found| found == role));
+        let columns = indices_of(parser.roles.iter().map(|&found| found == role));
         let name = |&column: &usize| wording::column(column, heading.names.as_deref());
         if !columns.is_empty() {
             notes.push(format!(

@@ -1,17 +1,8 @@
 //! The usual row, in one pass over its bytes: plain numbers and simple names.
 
 use super::record::{BLANKS, cell_length, skip_padding};
+use super::roles::Role;
 use crate::io::formats::digits::leading_number;
-
-/// What a column is read as.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
-    Data,
-    Name,
-    Ignored,
-    /// Empty in the first rows, and so it must stay.
-    Padding,
-}
 
 /// Fills `values` from the front of a text, and returns how many bytes that took.
 #[inline]

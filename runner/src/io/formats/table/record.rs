@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::io::formats::lines::{LONGEST_LINE, decode};
+use crate::io::formats::charset::decode;
+use crate::io::formats::lines::LONGEST_LINE;
 use crate::io::formats::number::{Cell, classify};
 use crate::matrix::memory::size_text;
 use crate::messages::{Error, Message, Result};

@@ -1,8 +1,9 @@
 //! Tells titles and notes, above and below a table, from its rows.
 
 use super::{BLANKS, Content, Record, Table};
-use crate::io::formats::lines::tokens;
 use crate::io::formats::number::{Cell, classify, truth_value};
+use crate::io::formats::tokens::tokens;
+use crate::messages::message;
 
 /// How far below a title its header may stand.
 const LONGEST_PREAMBLE: usize = 24;
@@ -121,13 +122,10 @@ impl Table {
             if certain {
                 self.notes.push(format!("line {line} is a title"));
             } else {
-                self.warnings.push(
-                    format!(
-                        "line {line} does not fit the table and was skipped as a title; start it \
+                self.warnings.push(message!(
+                    "line {line} does not fit the table and was skipped as a title; start it \
                      with # if it is one"
-                    )
-                    .into(),
-                );
+                ));
             }
             count += 1;
         }

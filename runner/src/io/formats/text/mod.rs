@@ -4,8 +4,9 @@ mod words;
 
 use std::path::{Path, PathBuf};
 
+use super::charset::text_head;
 use super::input::{Input, failure};
-use super::lines::{Lines, text_head};
+use super::lines::Lines;
 use crate::io::{Dataset, ReadOptions};
 use crate::messages::{Error, Result, Setting, message, wording};
 use words::Counts;

@@ -4,8 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use unicode_segmentation::UnicodeSegmentation;
 
+use crate::io::formats::charset::decode;
 use crate::io::formats::input::Input;
-use crate::io::formats::lines::{Lines, decode};
+use crate::io::formats::lines::Lines;
 use crate::io::names::composed;
 use crate::io::selection::indices_of;
 use crate::io::{Dataset, Frequency, ReadOptions, Source};
@@ -157,7 +158,7 @@ impl<'a> Counts<'a> {
         ));
         dataset.column_names = Some(words);
         dataset.keep_columns(&kept)?;
-        dataset.origin.columns = None;
+        dataset.layout.columns = None;
         Ok(dataset)
     }
 }

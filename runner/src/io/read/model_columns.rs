@@ -7,9 +7,7 @@ use crate::io::formats::svmlight;
 use crate::io::{Dataset, ReadOptions, Source};
 use crate::messages::{Result, Setting, message, wording};
 
-/// Reads rows with a model's columns: by name where both sides have names, else by position.
-/// For a model of raw text, `names` is its vocabulary.
-pub(crate) fn read_like(
+pub(crate) fn read_model_columns(
     source: &Source,
     options: &ReadOptions,
     columns: usize,

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::plain::Role;
+use super::roles::Role;
 use super::{Heading, Record, Table};
 use crate::io::{Dataset, ReadOptions, RowNames};
 use crate::matrix::Matrix;
@@ -36,17 +36,20 @@ fn ends_with_sums(matrix: &Matrix) -> bool {
 }
 
 /// A table, and what became of its columns.
-pub(super) struct Reading<'a> {
+pub(super) struct ParsedTable<'a> {
     pub(super) table: &'a Table,
     pub(super) heading: &'a Heading,
     pub(super) roles: &'a [Role],
     pub(super) dataset: &'a Dataset,
 }
 
-impl Reading<'_> {
-    pub(super) fn doubts(&self, options: &ReadOptions) -> impl Iterator<Item = Message> + use<> {
+impl ParsedTable<'_> {
+    pub(super) fn likely_misreadings(
+        &self,
+        options: &ReadOptions,
+    ) -> impl Iterator<Item = Message> + use<> {
         let detected = options.row_names == RowNames::Detect;
-        let doubts = [
+        let warnings = [
             detected.then(|| self.identifiers_as_data()).flatten(),
             detected.then(|| self.classes_as_names()).flatten(),
             self.total_row(),
@@ -54,7 +57,7 @@ impl Reading<'_> {
             self.split_decimals()
                 .filter(|_| options.delimiter.is_none()),
         ];
-        doubts.into_iter().flatten()
+        warnings.into_iter().flatten()
     }
 
     fn column(&self, index: usize) -> String {

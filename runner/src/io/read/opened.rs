@@ -1,0 +1,55 @@
+//! Opens a source, and marks what was read from it with its name.
+
+use crate::io::formats::{Detected, Input, Npz, detect};
+use crate::io::{Dataset, ReadOptions, Source};
+use crate::messages::Result;
+
+/// A source whose bytes are at hand.
+pub(super) struct Opened<'a> {
+    pub(super) source: &'a Source,
+    pub(super) input: Input,
+}
+
+impl<'a> Opened<'a> {
+    /// The format, and the variable or column that is still to be picked.
+    pub(super) fn detect(&self, options: &ReadOptions) -> Result<(Detected, Option<&'a str>)> {
+        let mut name = self.source.name.as_deref();
+        let detected = detect(&self.input, &self.source.path, &mut name, options)?;
+        Ok((detected, name))
+    }
+
+    /// Records where a data set came from.
+    pub(super) fn stamp(&self, mut dataset: Dataset) -> Dataset {
+        if self.input.gzip {
+            dataset.notes.insert(0, "compressed with gzip".into());
+        }
+        stamp(dataset, self.source)
+    }
+}
+
+pub(super) fn stamp(mut dataset: Dataset, source: &Source) -> Dataset {
+    dataset.source = source.to_string();
+    dataset.files.push(source.path.clone());
+    dataset
+}
+
+/// Opens a source for `read`, and puts its name before any error.
+pub(super) fn with_source<T>(
+    source: &Source,
+    options: &ReadOptions,
+    read: impl FnOnce(&Opened) -> Result<T>,
+) -> Result<T> {
+    Input::open(&source.path, options.budget())
+        .and_then(|input| read(&Opened { source, input }))
+        .map_err(|error| error.at(source))
+}
+
+impl Npz {
+    pub(crate) fn open(source: &Source, max_memory: Option<u64>) -> Result<Self> {
+        let options = ReadOptions {
+            max_memory,
+            ..ReadOptions::default()
+        };
+        with_source(source, &options, |opened| Self::new(&opened.input))
+    }
+}
