@@ -2,7 +2,7 @@
 # test       builds, lints, runs and checks every program, in Rust and C, on the chips and the host
 # footprint  prints flash, memory and instruction counts, and fails if one is over its limit;
 #            with --write, also puts the tables in docs/embedded.md
-# header     generates core/capi/include/orthant.h
+# header     generates core/capi/include/orthant.h, and the table of workspaces in docs/embedded.md
 set -eu
 cd "$(dirname "$0")"
 
@@ -36,7 +36,7 @@ host_cc() {
     name=$1
     shift
     # shellcheck disable=SC2086 # one word a flag
-    cc -std=c11 $WARNINGS "$@" "$ROOT/target/debug/liborthant_c.a" -lm -lpthread -ldl \
+    cc -std=c11 $WARNINGS "$@" "$ROOT/target/unoptimised/liborthant_c.a" -lm -lpthread -ldl \
         -o "target/c/$name.host"
 }
 
@@ -58,21 +58,21 @@ m4f_library() {
     m4f_cc cluster c/cluster.c
 }
 
-m4f_programs() {
-    cargo build --locked --release -p firmware --target $M4F
+measured_programs() {
+    cargo build --locked --release -p firmware --target $M4F --bin baseline --bin cluster --bin models
 }
 
 rust_programs() {
-    m4f_programs
+    cargo build --locked --release -p firmware --target $M4F
     cargo build --locked --release -p firmware --target $M0 --bin from_flash
     cargo build --locked --release -p firmware --target $RISCV --bin models
-    cargo build --locked -p firmware
+    cargo build --locked -p firmware --bin cluster --bin from_flash --bin models
     (cd starter && cargo build --locked --release --target-dir ../target)
 }
 
 c_programs() {
     m4f_library
-    (cd $ROOT && cargo build --locked -p orthant-capi)
+    (cd $ROOT && cargo build --locked -p orthant-capi --profile unoptimised)
     host_cc cluster c/cluster.c c/board_host.c
     for program in answers bad_input; do
         for precision in FLOAT DOUBLE; do
@@ -83,7 +83,7 @@ c_programs() {
     host_cc example $ROOT/core/capi/examples/cluster.c
     # shellcheck disable=SC2086 # one word a flag
     c++ -std=c++11 $WARNINGS -Wno-shadow $ROOT/core/capi/examples/objective.cpp \
-        -L$ROOT/target/debug -lorthant_c -Wl,-rpath,"$PWD/$ROOT/target/debug" \
+        -L$ROOT/target/unoptimised -lorthant_c -Wl,-rpath,"$PWD/$ROOT/target/unoptimised" \
         -o target/c/objective.host
 }
 
@@ -108,7 +108,7 @@ test)
     ;;
 footprint)
     set_up
-    in_parallel m4f_programs m4f_library
+    in_parallel measured_programs m4f_library
     cargo run --quiet --locked -p checks --bin footprint -- "${2-}"
     ;;
 header)

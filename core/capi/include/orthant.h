@@ -80,9 +80,9 @@
     ORTHANT_MAX_( \
     n*k + 4*n + k*d + 6*k, \
     ORTHANT_MAX_( \
-    8*n + k*d + k*c + 7*k, \
+    5*n + k*d + k*c + 6*k, \
     7*n + k*d + 11*k)))) + \
-   4 * (4*n + k))
+   4 * (2*n + k))
 #define ORTHANT_KMEANS_(width, n, d, k, b, c) \
   (width * (192 + 8*n + 3*k*d + 2*k*c + 9*k + 2) + \
    4 * (4*n + 2*k))

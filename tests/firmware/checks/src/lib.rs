@@ -2,7 +2,9 @@
 
 pub mod footprint;
 pub mod header;
+pub mod manual;
 pub mod program;
+pub mod workspace;
 
 use std::path::{Path, PathBuf};
 

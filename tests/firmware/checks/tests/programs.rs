@@ -141,7 +141,7 @@ fn the_examples_run_from_c_cpp_and_numpy() -> Result<()> {
         .current_dir(repository())
         .arg("core/capi/examples/from_numpy.py");
     python.arg(format!(
-        "target/debug/liborthant_c{}",
+        "target/unoptimised/liborthant_c{}",
         env::consts::DLL_SUFFIX
     ));
     assert_eq!(output(&mut python)?, "sizes 100 100 100\n");

@@ -1,7 +1,8 @@
-//! Writes the C header.
+//! Writes what follows from the core's layouts: the C header, and the manual's table of workspaces.
 
-use checks::header;
+use checks::{header, manual, workspace};
 
 fn main() -> anyhow::Result<()> {
-    Ok(std::fs::write(header::path(), header::generate()?)?)
+    std::fs::write(header::path(), header::generate()?)?;
+    manual::replace_table(&workspace::table())
 }

@@ -1,11 +1,9 @@
 //! Turns the layout of a workspace into a constant expression of C.
 
-use std::collections::BTreeMap;
+use orthant_core::internal::layout::{self, Layout};
+use orthant_core::{Auto, KMeans, Lean, Newton, Onmf, Projection, Trace};
 
-use orthant_core::internal::layout::{self, Dimension, Extent, Layout};
-use orthant_core::{Auto, Custom, KMeans, Lean, Newton, Onmf, Projection, Trace};
-
-type Users = Custom<f32, fn(&[f32], &mut [f32]) -> f32>;
+use crate::workspace::{Polynomial, Users, candidates, written};
 
 const PROBLEMS: [(&str, Layout); 7] = [
     ("ONMF", layout::of::<Onmf<f32>, Auto>()),
@@ -47,7 +45,7 @@ const HELPERS: &str = r"
   bytes(width, n, d, k, ORTHANT_BLOCK_(n, k), ORTHANT_CHUNK_(n, k))
 ";
 
-pub(super) fn macros(version: &str, state_floats: &str) -> String {
+pub(super) fn all(version: &str, state_floats: &str) -> String {
     let (mut public, mut private) = (String::new(), String::new());
     for (name, layout) in PROBLEMS {
         // The trace model's workspace has no columns.
@@ -71,89 +69,10 @@ pub(super) fn macros(version: &str, state_floats: &str) -> String {
     )
 }
 
-/// A sum of products of sizes, each with its coefficient.
-type Polynomial = BTreeMap<String, usize>;
-
-/// The polynomials of which the largest is the length of the floats, or of the indices.
-fn candidates(layout: &Layout, of_floats: bool) -> Vec<Polynomial> {
-    let of_part = |part| candidates(part, of_floats);
-    let all = match (*layout, of_floats) {
-        (Layout::Floats(extents), true) | (Layout::Indices(extents), false) => {
-            vec![
-                extents
-                    .iter()
-                    .map(term)
-                    .fold(Polynomial::new(), |total, term| sum(&total, &term)),
-            ]
-        }
-        (Layout::Floats(_) | Layout::Indices(_), _) => vec![Polynomial::new()],
-        (Layout::Either(parts), _) => parts
-            .iter()
-            .flat_map(of_part)
-            .chain([Polynomial::new()])
-            .collect(),
-        (Layout::All(parts), _) => {
-            parts
-                .iter()
-                .map(of_part)
-                .fold(vec![Polynomial::new()], |totals, part| {
-                    let with_each = |total| part.iter().map(move |more| sum(total, more));
-                    totals.iter().flat_map(with_each).collect()
-                })
-        }
-    };
-    let mut kept: Vec<Polynomial> = Vec::new();
-    for candidate in all {
-        if !kept.iter().any(|other| covers(other, &candidate)) {
-            kept.retain(|other| !covers(&candidate, other));
-            kept.push(candidate);
-        }
-    }
-    kept
-}
-
-fn term(&Extent(first, second): &Extent) -> Polynomial {
-    let (mut coefficient, mut sizes) = (1, Vec::new());
-    for side in [first, second] {
-        match side {
-            Dimension::Fixed(count) => coefficient *= usize::from(count),
-            Dimension::Rows => sizes.push("n"),
-            Dimension::Columns => sizes.push("d"),
-            Dimension::Clusters => sizes.push("k"),
-            Dimension::Block => sizes.push("b"),
-            Dimension::Chunk => sizes.push("c"),
-        }
-    }
-    sizes.sort_unstable_by(|a, b| b.cmp(a));
-    Polynomial::from([(sizes.join("*"), coefficient)])
-}
-
-fn sum(first: &Polynomial, second: &Polynomial) -> Polynomial {
-    let mut total = first.clone();
-    for (sizes, coefficient) in second {
-        *total.entry(sizes.clone()).or_default() += coefficient;
-    }
-    total
-}
-
-fn covers(larger: &Polynomial, smaller: &Polynomial) -> bool {
-    smaller
-        .iter()
-        .all(|(sizes, coefficient)| larger.get(sizes) >= Some(coefficient))
-}
-
 /// Halves the list, because the macro for the maximum repeats its arguments.
 fn expression(candidates: &[Polynomial]) -> String {
     if let [only] = candidates {
-        let terms =
-            only.iter()
-                .rev()
-                .map(|(sizes, coefficient)| match (sizes.as_str(), coefficient) {
-                    ("", _) => coefficient.to_string(),
-                    (_, 1) => sizes.clone(),
-                    _ => format!("{coefficient}*{sizes}"),
-                });
-        return terms.collect::<Vec<_>>().join(" + ");
+        return written(only, "*");
     }
     let (first, second) = candidates.split_at(candidates.len() / 2);
     format!(

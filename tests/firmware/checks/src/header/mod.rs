@@ -1,6 +1,6 @@
 //! Generates `orthant.h`: declarations by cbindgen, and size macros from the core's own layouts.
 
-mod sizes;
+mod macros;
 
 use std::fs;
 use std::path::PathBuf;
@@ -36,7 +36,7 @@ pub fn generate() -> Result<String> {
     let manifest = fs::read_to_string(repository().join("Cargo.toml"))?;
     let version = between(&manifest, "\nversion = \"", "\"")?;
     let state = between(&source, "const STATE_FLOATS: usize = ", ";")?;
-    config.after_includes = Some(sizes::macros(version, state));
+    config.after_includes = Some(macros::all(version, state));
     let mut header = Vec::new();
     cbindgen::Builder::new()
         .with_config(config)

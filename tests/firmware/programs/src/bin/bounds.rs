@@ -1,0 +1,209 @@
+//! Solves every model over growing shapes, and prints what the manual bounds: the longest step, and
+//! the number of steps. The data is noise, on which a search has much to do.
+
+#![cfg_attr(target_os = "none", no_std, no_main)]
+
+use core::array::from_fn;
+use core::cell::Cell;
+
+use firmware::board::Stopwatch;
+use firmware::report::{check, line, need};
+use orthant_core::internal::Random;
+use orthant_core::{
+    Assignment, Auto, Custom, Cut, Effort, Error, Indicators, KMeans, Kl, Matrix, Newton, Onmf,
+    Pca, Projection, Settings, Solver, State, Status, Trace, TwoBlock, TwoBlockObjective,
+    Workspace,
+};
+
+/// n, d and k. Each of them grows in turn from the first shape.
+const SHAPES: [[usize; 3]; 4] = [[24, 6, 2], [MOST_ROWS, 6, 2], [24, 48, 2], [24, 6, 12]];
+const MOST_ROWS: usize = 192;
+const NEIGHBOURS: usize = 4;
+
+firmware::program!(run, FLOATS: [f32; 16_000] = [0.0; _], INDICES: [u32; 4_000] = [0; _]);
+
+/// What every solve is given.
+struct Bench<'a> {
+    floats: &'a mut [f32],
+    indices: &'a mut [u32],
+    /// The calls of an objective of one's own, in all.
+    calls: &'a Cell<u32>,
+    settings: Settings<f32>,
+}
+
+/// Solves a model at fast and at normal effort, again from that answer, and under `max_steps`.
+macro_rules! measure {
+    ($name:literal, $bench:ident, $sizes:expr, $method:ident, $model:expr) => {{
+        let (mut state, mut longest) = (State::new(), Longest::default());
+        let mut solve = |settings: &Settings<f32>, is_restart: bool| -> Result<u32, Error> {
+            let workspace = Workspace::new($bench.floats, $bench.indices);
+            if !is_restart {
+                state = State::new();
+            }
+            let mut solver = Solver::restart($model?, $method, settings, &mut state, workspace)?;
+            Ok(longest.finish($bench.calls, &mut || solver.step()))
+        };
+        let mut fast = $bench.settings.with_effort(Effort::Fast);
+        let normal = $bench.settings;
+        let steps = [
+            solve(&fast, false)?,
+            solve(&normal, false)?,
+            solve(&normal, true)?,
+        ];
+        let limit = steps[0] / 2;
+        fast.max_steps = Some(limit);
+        check(
+            solve(&fast, false)? <= limit + 3,
+            "a solve ends three steps after its limit",
+        );
+        line(
+            concat!("sizes of ", $name, ":"),
+            &$sizes.map(|size| size as u32),
+        );
+        line(concat!("steps of ", $name, ":"), &steps);
+        line(
+            concat!("longest step of ", $name, ":"),
+            &[longest.instructions, longest.calls],
+        );
+    }};
+}
+
+#[derive(Default)]
+struct Longest {
+    /// For an objective of one's own, these are the instructions for each call of it.
+    instructions: u32,
+    calls: u32,
+}
+
+impl Longest {
+    /// Steps to the end, and counts the steps.
+    fn finish(&mut self, calls: &Cell<u32>, step: &mut dyn FnMut() -> Status) -> u32 {
+        let (mut watch, mut steps) = (Stopwatch::start(), 0);
+        loop {
+            let (before, status) = (calls.get(), step());
+            let (instructions, calls) = (watch.lap(), calls.get() - before);
+            self.instructions = self.instructions.max(instructions / calls.max(1));
+            self.calls = self.calls.max(calls);
+            steps += 1;
+            if !status.is_running() {
+                return steps;
+            }
+        }
+    }
+}
+
+fn run(floats: &mut [f32], indices: &mut [u32]) {
+    let bench = Bench {
+        floats,
+        indices,
+        calls: &Cell::new(0),
+        settings: Settings::new(),
+    };
+    need(every_model(bench).ok(), "the input is taken");
+}
+
+#[rustfmt::skip]
+fn every_model(mut bench: Bench<'_>) -> Result<(), Error> {
+    let mut random = Random::new(1);
+    let noise: [f32; 2048] = from_fn(|_| random.uniform());
+    for [n, d, k] in SHAPES {
+        let (data, sizes) = (Matrix::dense(&noise[..n * d], n, d)?, [n, d, k, n * d]);
+        measure!("Onmf", bench, sizes, Auto, Onmf::new(data, k));
+        measure!("Kl", bench, sizes, Auto, Kl::new(data, k));
+        measure!("KMeans", bench, sizes, Auto, KMeans::new(data, k));
+        measure!("Pca", bench, sizes, Auto, Pca::new(data, k));
+    }
+    for [n, _, k] in [SHAPES[0], SHAPES[1], SHAPES[3]] {
+        let ring = Ring::new(n, &noise);
+        let (graph, sizes) = (ring.matrix(n)?, [n, 0, k, n * NEIGHBOURS]);
+        measure!("Trace", bench, sizes, Auto, Trace::new(graph, k));
+        measure!("Cut", bench, sizes, Auto, Cut::ratio(graph, k));
+
+        let (target, sizes) = (&noise[..n * k], [n, 0, k, n * k]);
+        let tall = Matrix::dense(target, n, k)?;
+        measure!("Projection", bench, sizes, Auto, Projection::new(tall));
+        measure!("Indicators", bench, sizes, Auto, Indicators::new(tall));
+
+        for (drift, max_steps) in [(1000.0, Some(8)), (0.0, None)] {
+            bench.settings.max_steps = max_steps;
+            let misfit = Misfit { target, drift, calls: bench.calls };
+            let objective = |x: &[f32], gradient: &mut [f32]| misfit.at(x, 1.0, gradient).0;
+            let (custom, mut y) = (Custom::new(objective, n, k), [2.0]);
+            measure!("Custom", bench, sizes, Auto, custom);
+            measure!("Custom under Newton", bench, sizes, Newton, custom);
+            measure!("TwoBlock", bench, [n, 1, k, n * k], Auto, TwoBlock::new(misfit, n, k, &mut y));
+        }
+    }
+    for n in [4, 12] {
+        let [a, b] = [0, 1000].map(|from| Matrix::dense(&noise[from..][..n * n], n, n));
+        measure!("Assignment", bench, [n, n, n, n * n], Auto, Assignment::new(a?, b?));
+    }
+    Ok(())
+}
+
+/// A sparse graph, in which each node has the nearest four on a circle as its neighbours.
+struct Ring {
+    offsets: [u32; MOST_ROWS + 1],
+    indices: [u32; MOST_ROWS * NEIGHBOURS],
+    weights: [f32; MOST_ROWS * NEIGHBOURS],
+}
+
+impl Ring {
+    fn new(n: usize, noise: &[f32]) -> Self {
+        let neighbour = |at: usize| {
+            let mut all = [1, 2, n - 2, n - 1].map(|gap| (at / NEIGHBOURS + gap) % n);
+            all.sort_unstable();
+            all[at % NEIGHBOURS]
+        };
+        Self {
+            offsets: from_fn(|row| (row * NEIGHBOURS) as u32),
+            indices: from_fn(|at| neighbour(at) as u32),
+            weights: from_fn(|at| noise[at / NEIGHBOURS + neighbour(at)]),
+        }
+    }
+
+    fn matrix(&self, n: usize) -> Result<Matrix<'_, f32>, Error> {
+        let used = ..n * NEIGHBOURS;
+        Matrix::sparse(
+            &self.offsets[..=n],
+            &self.indices[used],
+            &self.weights[used],
+            n,
+        )
+    }
+}
+
+/// ‖X − yC‖². With a `drift` it rises at each call, so that every line search runs to its limit.
+#[derive(Clone, Copy)]
+struct Misfit<'a> {
+    target: &'a [f32],
+    drift: f32,
+    calls: &'a Cell<u32>,
+}
+
+impl Misfit<'_> {
+    /// The value, and its derivative in y.
+    fn at(self, x: &[f32], y: f32, gradient: &mut [f32]) -> (f32, f32) {
+        self.calls.update(|calls| calls + 1);
+        let (mut value, mut in_y) = (self.drift * self.calls.get() as f32, 0.0);
+        for ((slope, x), c) in gradient.iter_mut().zip(x).zip(self.target) {
+            let error = x - y * c;
+            value += error * error;
+            *slope = 2.0 * error;
+            in_y -= *slope * c;
+        }
+        (value, in_y)
+    }
+}
+
+impl TwoBlockObjective<f32> for Misfit<'_> {
+    fn evaluate(&mut self, x: &[f32], y: &[f32], in_x: &mut [f32], in_y: &mut [f32]) -> f32 {
+        let value;
+        (value, in_y[0]) = self.at(x, y[0], in_x);
+        value
+    }
+
+    fn project(&mut self, y: &mut [f32]) {
+        y[0] = y[0].clamp(0.5, 2.0);
+    }
+}
