@@ -3,47 +3,57 @@ DATA ?= $(or $(ORTHANT_DATA),../shared/data)
 export ORTHANT_DATA := $(abspath $(DATA))
 
 VENV := target/venv
-PYTHON_SOURCES := runner/benches/peers core/capi/examples
 FUZZ_SECONDS ?= 600
+CARGO_TEST := cargo test --workspace --all-features --locked
+# The longest come first.
+CHECKS := test-build test-fuzz test-cargo test-install test-firmware lint test-release
 
-.PHONY: demo test lint bench kernels tables footprint fuzz openblas
+.PHONY: demo test $(CHECKS) bench kernels tables footprint fuzz openblas
 
 # Clusters a generated sample.
 demo: openblas
-	cargo run --release --locked -- demo --out target/demo --force
+	cargo run --release --locked -p orthant --bin orthant -- demo --out target/demo --force
 
-# Runs every check.
-test: openblas $(VENV)/ready lint
+# Runs every check, two at a time, because each has long stretches that use one core.
+test: openblas
+	@scripts/timed "all checks" $(MAKE) --no-print-directory --jobs=2 --output-sync $(CHECKS)
+
+test-build:
+	@scripts/timed $@ $(CARGO_TEST) --no-run
+
+test-cargo: test-build $(VENV)/ready
 	@scripts/need chromium 'command -v chromium || command -v chromium-browser'
-	cargo test --workspace --locked
-	tests/firmware/run.sh test
-	tests/install.sh
-	fuzz/run 2
+	@scripts/timed $@ $(CARGO_TEST)
+
+test-fuzz:
+	@scripts/timed $@ fuzz/run 2
+
+test-firmware:
+	@scripts/timed $@ tests/firmware/run.sh test
+
+test-install:
+	@scripts/timed $@ tests/install.sh
+
+test-release:
+	@scripts/timed $@ tests/release/run.sh
 
 lint: $(VENV)/ready
-	@{ cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
-	cargo fmt --all --check
-	cargo clippy --workspace --all-targets --locked -- -D warnings
-	cargo clippy -p orthant --no-default-features --locked -- -D warnings
-	RUSTDOCFLAGS="-D warnings" cargo doc --workspace --no-deps --locked
-	$(VENV)/bin/ruff check
-	$(VENV)/bin/ruff format --check
-	$(VENV)/bin/mypy $(PYTHON_SOURCES)
+	@scripts/timed $@ scripts/lint $(VENV)
 
 # Times Orthant beside its peers. For a part of it: make bench ARGS="--jobs cluster --threads 1"
 bench: openblas $(VENV)/ready
 	@scripts/need time 'env time -f %M true'
-	cargo build --release --locked
+	cargo build --release --locked -p orthant --bin orthant
 	$(VENV)/bin/python runner/benches/peers target/release/orthant $(ORTHANT_DATA) target/bench $(ARGS)
 	$(if $(ARGS),,$(MAKE) kernels)
 
 # Times the kernels beside OpenBLAS and the machine's limits.
 kernels: openblas
-	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE OPENBLAS_NUM_THREADS=1 cargo bench --locked --bench kernels
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE OPENBLAS_NUM_THREADS=1 cargo bench --locked -p orthant --bench kernels
 
 # Reruns the paper's tables.
 tables: openblas
-	cargo bench --locked --bench paper -- $(ORTHANT_DATA) $(ARGS)
+	cargo bench --locked -p orthant --bench paper -- $(ORTHANT_DATA) $(ARGS)
 
 # Measures flash, memory and instructions on an emulated Cortex-M4F.
 footprint:
