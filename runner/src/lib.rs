@@ -1,42 +1,76 @@
 //! Clustering, orthogonal NMF, unmixing, graph cuts and assignment by one solver.
 //!
-//! Each model is a builder, such as [`Cluster`], whose `fit` takes a [`Matrix`] and gives a [`Fit`].
+//! Each model is a builder, such as [`Cluster`], whose `fit` borrows the data and gives a [`Fit`].
 //!
 //! ```
-//! let data = orthant::Matrix::dense(4, 2, vec![1.0, 0.1, 2.0, 0.0, 0.0, 3.0, 0.2, 1.0])?;
-//! let fit = orthant::Cluster::new(2).fit(&data)?;
+//! use orthant::{Cluster, View};
+//!
+//! let cells = [1.0_f32, 0.1, 2.0, 0.0, 0.0, 3.0, 0.2, 1.0];
+//! let fit = Cluster::new(2).fit(View::dense(&cells, 4, 2)?)?;
 //! assert_eq!(fit.labels()[0], fit.labels()[1]);
+//!
+//! let new_rows = fit.model()?.predict(View::dense(&[0.1, 5.0], 1, 2)?)?;
+//! assert_eq!(new_rows.labels(), [fit.labels()[2]]);
 //! # Ok::<(), orthant::Error>(())
 //! ```
+//!
+//! | to | use |
+//! | --- | --- |
+//! | borrow your own numbers | [`View`] |
+//! | read a file | [`Reader`] |
+//! | fill gaps, scale and weight | [`Prepare`] |
+//! | solve | [`Cluster`], [`Unmix`], [`Pca`], [`Graph`], [`Spectral`], [`Trace`], [`Project`], [`Indicators`], [`Assign`], [`Minimize`] |
+//! | choose k, and score labels | [`choose_k`], [`Scores`] |
+//! | label new rows, save, load and export | [`Model`] |
+//! | write text, JSON, HTML and tables | [`Report`], [`ResultFolder`] |
 //!
 //! The method is the exact penalty approach of Jiang, Meng, Wen and Chen (arXiv:1907.12424).
 
 #![warn(missing_docs)]
-// Much of the data layer has no caller but the command line.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod api;
-mod backend;
-#[cfg(feature = "cli")]
-mod cli;
-mod io;
-mod matrix;
+// Each layer uses only those before it.
 mod messages;
+
+mod backend;
+
+mod matrix;
+
+mod io;
+
 mod prepare;
-#[cfg(feature = "cli")]
-mod report;
+
+mod drive;
+
+mod models;
+
+mod fitted;
+
 mod select;
 
-pub use api::*;
+mod report;
+
 pub use backend::Backend;
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub use cli::run_command_line;
-pub use io::*;
-pub use matrix::Matrix;
+pub use drive::fit::{Fit, Status};
+pub use drive::input::Data;
+pub use drive::options::{Method, Options, Precision, Progress, Start};
+#[cfg(fuzzing)]
+pub use fitted::fuzzing::fuzz_model;
+pub use fitted::{Language, Model, Prediction};
+#[cfg(fuzzing)]
+pub use io::fuzzing;
+pub use io::{
+    Classes, Dataset, Frequency, GraphFormat, Image, Reader, Source, StartFile, read, read_classes,
+    read_classes_by_name, read_edges, sample_baskets,
+};
+pub use matrix::{Float, Matrix, View};
+pub use messages::escape::terminal as printable;
 pub use messages::{Error, ErrorKind, Message, Result, Setting, Warning, WarningKind};
+pub use models::{
+    Answer, Assign, Builder, Cluster, Components, Graph, GraphObjective, Indicators, Loss,
+    Minimize, Pca, Project, Spectral, Trace, Unmix, Unmixing,
+};
 pub use orthant_core::backend::simd_level;
+pub use orthant_core::{Discrepancy, Effort, GradientCheck, InnerTest, Operator, PathPoint, Phase};
 pub use prepare::{Missing, Negative, Preparation, Prepare, Prepared, Scale, Weighting};
-#[cfg(all(fuzzing, feature = "cli"))]
-pub use report::export::fuzzing::fuzz_model;
-pub use select::Scores;
+pub use report::{Overview, Report, ResultFolder};
+pub use select::{Choice, Scores, Trial, choose_k};

@@ -2,12 +2,32 @@
 
 use std::ops::Range;
 
-use super::Matrix;
-use super::owned::check_offsets;
+use super::owned::Matrix;
+pub(crate) use super::shape::MAX_DIMENSION;
+use super::shape::{check_offsets, check_sparse_shape};
 use crate::messages::{Error, Result};
 
-/// The most rows or columns of a sparse matrix.
-pub(crate) const MAX_DIMENSION: usize = i32::MAX as usize;
+impl Matrix {
+    /// A sparse matrix from `(row, column, value)` entries in any order. Repeats are summed.
+    pub fn from_entries(
+        rows: usize,
+        columns: usize,
+        entries: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Result<Self> {
+        check_sparse_shape(rows, columns)?;
+        let mut list = Entries::default();
+        for (row, column, value) in entries {
+            if row >= rows || column >= columns {
+                return Err(Error::input(format!(
+                    "the entry ({row}, {column}) lies outside {rows} × {columns}; \
+                     indices count from 0"
+                )));
+            }
+            list.push(row as u32, column as u32, value);
+        }
+        list.into_matrix(rows, columns)
+    }
+}
 
 /// Entries of a sparse matrix, as three lists of one length.
 #[derive(Default)]

@@ -5,7 +5,7 @@ use std::fs::read_to_string;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use super::entries::MAX_DIMENSION;
+use super::shape::MAX_DIMENSION;
 use crate::backend::prefer_huge_pages;
 use crate::messages::{Error, Result, Setting, message};
 

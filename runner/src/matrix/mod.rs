@@ -1,11 +1,17 @@
 //! Data, borrowed or owned, and the memory that it may take.
 
+mod cells;
+mod copies;
 pub(crate) mod entries;
 pub(crate) mod memory;
 mod moments;
 pub(crate) mod owned;
 pub(crate) mod reshape;
 pub(crate) mod rows;
+mod shape;
+mod view;
 
+pub use cells::Float;
 pub use owned::Matrix;
 pub(crate) use owned::Storage;
+pub use view::View;

@@ -3,19 +3,25 @@
 use orthant_core::Real;
 use orthant_core::backend::{Backend, Form, Product};
 
-use super::Matrix;
+use super::view::View;
 use crate::backend::Machine;
 
-impl Matrix {
+impl View<'_> {
     /// The power of two that brings the largest magnitude near 1, so that no square overflows.
     pub(crate) fn unit_scale(&self) -> f64 {
-        let sizes = self.values().iter().map(|value| value.abs());
-        sizes.fold(0.0, Real::max).unit_scale()
+        let mut largest = 0.0;
+        self.each_block(0..self.rows, |_, cells| {
+            largest = cells
+                .iter()
+                .map(|value| value.abs())
+                .fold(largest, Real::max)
+        });
+        largest.unit_scale()
     }
 
     /// The means of the columns times `scale`. That of a constant column is exact.
     pub(crate) fn column_means(&self, scale: f64) -> Vec<f64> {
-        let first: Vec<f64> = self.row_values(0).iter().map(|at| at * scale).collect();
+        let first = Vec::from_iter((0..self.columns).map(|column| self.get(0, column) * scale));
         let mut sums = vec![(0.0, self.rows); self.columns];
         for (_, column, value) in self.cells() {
             let (sum, zeros) = &mut sums[column];
@@ -44,11 +50,13 @@ impl Matrix {
             out.iter_mut()
                 .zip(means)
                 .for_each(|(out, mean)| *out = -mean);
-            match self.stored_row(row) {
-                (None, values) => {
-                    (out.iter_mut().zip(values)).for_each(|(out, at)| *out += at * scale)
-                }
-                _ => (self.row(row)).for_each(|(column, at)| out[column] += at * scale),
+            match self.is_sparse() {
+                true => self
+                    .row(row)
+                    .for_each(|(column, at)| out[column] += at * scale),
+                false => self.lend_row(row, |cells| {
+                    (out.iter_mut().zip(cells)).for_each(|(out, at)| *out += at * scale)
+                }),
             }
         }
     }

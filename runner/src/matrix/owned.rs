@@ -1,7 +1,9 @@
-//! The owned matrix that every model takes.
+//! The owned matrix that readers give.
 
-use super::entries::{Entries, MAX_DIMENSION};
-use crate::messages::{Error, Result};
+pub(crate) use super::shape::check_offsets;
+use super::shape::{check_dense_shape, check_pattern};
+use super::view::View;
+use crate::messages::Result;
 
 /// A dense or sparse matrix of `f64`, one item a row.
 ///
@@ -42,12 +44,7 @@ pub(crate) struct Summary {
 impl Matrix {
     /// A dense matrix from its values, row after row.
     pub fn dense(rows: usize, columns: usize, values: Vec<f64>) -> Result<Self> {
-        if rows.checked_mul(columns) != Some(values.len()) {
-            return Err(Error::input(format!(
-                "{} values do not fill {rows} rows of {columns} columns; check the shape",
-                values.len()
-            )));
-        }
+        check_dense_shape(rows, columns, values.len())?;
         Ok(Self::from_storage(rows, columns, Storage::Dense(values)))
     }
 
@@ -61,39 +58,8 @@ impl Matrix {
         indices: Vec<u32>,
         values: Vec<f64>,
     ) -> Result<Self> {
-        check_sparse_shape(rows, columns)?;
-        check_offsets(&offsets, rows, indices.len(), values.len())?;
-        for (row, range) in offsets.windows(2).enumerate() {
-            let indices = &indices[range[0] as usize..range[1] as usize];
-            let inside = indices.last().is_none_or(|&last| (last as usize) < columns);
-            if !inside || !indices.is_sorted_by(|left, right| left < right) {
-                return Err(Error::input(format!(
-                    "the columns of row {row} must increase and stay below {columns}; \
-                     `Matrix::from_entries` takes them in any order"
-                )));
-            }
-        }
+        check_pattern([rows, columns], &offsets, &indices, values.len())?;
         Ok(Self::compressed(rows, columns, offsets, indices, values))
-    }
-
-    /// A sparse matrix from `(row, column, value)` entries in any order. Repeats are summed.
-    pub fn from_entries(
-        rows: usize,
-        columns: usize,
-        entries: impl IntoIterator<Item = (usize, usize, f64)>,
-    ) -> Result<Self> {
-        check_sparse_shape(rows, columns)?;
-        let mut list = Entries::default();
-        for (row, column, value) in entries {
-            if row >= rows || column >= columns {
-                return Err(Error::input(format!(
-                    "the entry ({row}, {column}) lies outside {rows} × {columns}; \
-                     indices count from 0"
-                )));
-            }
-            list.push(row as u32, column as u32, value);
-        }
-        list.into_matrix(rows, columns)
     }
 
     pub(crate) fn from_storage(rows: usize, columns: usize, storage: Storage) -> Self {
@@ -142,15 +108,19 @@ impl Matrix {
 
     /// One cell, or `None` outside the matrix.
     pub fn get(&self, row: usize, column: usize) -> Option<f64> {
-        if row >= self.rows || column >= self.columns {
-            return None;
-        }
-        Some(match self.stored_row(row) {
-            (None, values) => values[column],
-            (Some(indices), values) => indices
-                .binary_search(&(column as u32))
-                .map_or(0.0, |position| values[position]),
-        })
+        (row < self.rows && column < self.columns).then(|| self.view().get(row, column))
+    }
+
+    /// The matrix, borrowed.
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        let pattern = match &self.storage {
+            Storage::Dense(_) => None,
+            Storage::Sparse {
+                offsets, indices, ..
+            } => Some((&offsets[..], &indices[..])),
+        };
+        View::unchecked(self.values(), pattern, [self.rows, self.columns])
     }
 
     /// The nonzero cells of a row as `(column, value)`, in order. A row outside has none.
@@ -252,11 +222,7 @@ impl Matrix {
 
     /// The memory that the cells take.
     pub(crate) fn bytes(&self) -> u64 {
-        let stored = self.values().len() as u64;
-        match self.storage {
-            Storage::Dense(_) => 8 * stored,
-            Storage::Sparse { .. } => 12 * stored + 4 * (self.rows as u64 + 1),
-        }
+        self.view().bytes()
     }
 
     /// Whether every cell is finite and none is negative.
@@ -293,33 +259,4 @@ impl Matrix {
             max,
         }
     }
-}
-
-fn check_sparse_shape(rows: usize, columns: usize) -> Result<()> {
-    if rows.max(columns) > MAX_DIMENSION {
-        return Err(Error::limit(format!(
-            "a sparse matrix has at most {MAX_DIMENSION} rows and columns, not {rows} × {columns}"
-        )));
-    }
-    Ok(())
-}
-
-/// Checks that offsets divide `indices` entries, and as many values, into `groups`.
-pub(crate) fn check_offsets(
-    offsets: &[u32],
-    groups: usize,
-    indices: usize,
-    values: usize,
-) -> Result<()> {
-    let spans_all = offsets.first() == Some(&0)
-        && offsets.last().map(|&last| last as usize) == Some(indices)
-        && indices == values;
-    if spans_all && offsets.len() - 1 == groups && offsets.is_sorted() {
-        return Ok(());
-    }
-    Err(Error::input(format!(
-        "the sparse arrays disagree ({} offsets, {indices} indices, {values} values); there must \
-         be one more offset than {groups}, rising from 0 to the number of values",
-        offsets.len(),
-    )))
 }

@@ -2,9 +2,9 @@
 
 use std::mem::take;
 
-use super::entries::{MAX_DIMENSION, from_rows};
-use super::{Matrix, Storage};
-use crate::backend::{prefer_huge_pages, zeros};
+use super::entries::from_rows;
+use super::owned::{Matrix, Storage};
+use super::shape::MAX_DIMENSION;
 use crate::messages::{Error, Result};
 
 /// Whether compressed rows are the better storage: at most a quarter of the cells are nonzero.
@@ -15,42 +15,7 @@ pub(crate) fn suits_sparse(nonzeros: usize, rows: usize, columns: usize) -> bool
 impl Matrix {
     /// The transpose, in the same storage.
     pub fn transpose(&self) -> Self {
-        match &self.storage {
-            Storage::Dense(values) => self.transpose_dense(values),
-            Storage::Sparse { indices, .. } => self.transpose_sparse(indices),
-        }
-    }
-
-    fn transpose_dense(&self, values: &[f64]) -> Self {
-        const BAND: usize = 32;
-        let (rows, columns) = (self.rows, self.columns);
-        let mut turned = zeros(values.len());
-        for (band, cells) in values.chunks(BAND * columns.max(1)).enumerate() {
-            for column in 0..columns {
-                let targets = &mut turned[column * rows + band * BAND..];
-                for (target, row) in targets.iter_mut().zip(cells.chunks_exact(columns)) {
-                    *target = row[column];
-                }
-            }
-        }
-        Self::from_storage(columns, rows, Storage::Dense(turned))
-    }
-
-    fn transpose_sparse(&self, columns: &[u32]) -> Self {
-        let offsets = super::entries::offsets_of(columns, self.columns);
-        let mut next = offsets.clone();
-        let mut indices = vec![0; columns.len()];
-        let mut values = vec![0.0; columns.len()];
-        for row in 0..self.rows {
-            let range = self.row_range(row);
-            for (&column, &value) in columns[range.clone()].iter().zip(&self.values()[range]) {
-                let slot = &mut next[column as usize];
-                indices[*slot as usize] = row as u32;
-                values[*slot as usize] = value;
-                *slot += 1;
-            }
-        }
-        Self::compressed(self.columns, self.rows, offsets, indices, values)
+        self.view().transpose()
     }
 
     /// A copy that stores every cell.
@@ -131,28 +96,7 @@ impl Matrix {
     /// The given rows, in the given order.
     pub fn select_rows(&self, rows: &[usize]) -> Result<Self> {
         check_selection(rows, self.rows, "row")?;
-        let (mut offsets, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
-        values.reserve_exact(rows.iter().map(|&row| self.row_range(row).len()).sum());
-        prefer_huge_pages(&values);
-        for &row in rows {
-            let (columns, cells) = self.stored_row(row);
-            values.extend_from_slice(cells);
-            if let Some(columns) = columns {
-                indices.extend_from_slice(columns);
-                offsets.push(super::entries::offset(indices.len())?);
-            }
-        }
-        if !self.is_sparse() {
-            return Self::dense(rows.len(), self.columns, values);
-        }
-        let rows = rows.len();
-        Ok(Self::compressed(
-            rows,
-            self.columns,
-            offsets,
-            indices,
-            values,
-        ))
+        self.view().select_rows(rows)
     }
 
     /// The given columns, in the given order.

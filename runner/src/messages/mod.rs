@@ -1,6 +1,7 @@
 //! Errors and warnings. They name settings as values, so each front end can spell them its own way.
 
 mod error;
+pub(crate) mod escape;
 mod message;
 mod setting;
 mod warning;

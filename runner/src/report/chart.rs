@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
+use super::palette;
 use super::wording::{shortened, significant};
-use super::{escape, palette};
+use crate::messages::escape;
 
 // Small enough that the lettering stays legible when a phone shrinks it.
 const WIDTH: f64 = 440.0;

@@ -1,6 +1,6 @@
 //! Picks the few rows and columns that are worth showing.
 
-use crate::matrix::Matrix;
+use crate::matrix::{Matrix, View};
 
 const MEMBERS: usize = 8;
 const FEATURES: usize = 8;
@@ -118,8 +118,15 @@ pub(crate) fn overrepresented(parts: &Matrix) -> Vec<Vec<Feature>> {
 }
 
 /// For means: the columns that lie the most standard deviations from the mean of all rows.
-pub(crate) fn deviating(means: &Matrix, data: &Matrix) -> Vec<Vec<Feature>> {
-    let (centers, deviations) = data.column_moments();
+pub(crate) fn deviating(means: &Matrix, data: View<'_>) -> Vec<Vec<Feature>> {
+    let (scale, rows) = (data.unit_scale(), data.rows as f64);
+    let scaled = data.column_means(scale);
+    let deviations = Vec::from_iter(
+        data.column_scatters(scale, &scaled)
+            .iter()
+            .map(|sum| (sum / rows).sqrt() / scale),
+    );
+    let centers = Vec::from_iter(scaled.iter().map(|mean| mean / scale));
     let features = |part| {
         let mean = means.row_values(part);
         let mut leaders = Leaders::new(FEATURES);

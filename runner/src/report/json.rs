@@ -5,8 +5,10 @@ use std::io::{self, Write};
 use serde_json::ser::{Formatter, Serializer};
 use serde_json::{Value, json};
 
-use super::{Names, Outcome, escape};
+use super::outcome::{Names, Outcome};
+use super::wording::signed;
 use crate::matrix::Matrix;
+use crate::messages::escape;
 use crate::select::Scores;
 
 /// Raised when a member changes its meaning or goes away.
@@ -20,8 +22,10 @@ pub(crate) struct Object<W: Write> {
 impl<W: Write> Object<W> {
     /// Opens the object with the members that every command has.
     pub fn open(mut out: W, command: &str) -> io::Result<Self> {
-        write!(out, "{{\"format\":{FORMAT},\"command\":\"{command}\"")?;
-        Ok(Self { out })
+        write!(out, "{{\"format\":{FORMAT}")?;
+        let mut object = Self { out };
+        object.member("command", command)?;
+        Ok(object)
     }
 
     pub fn member(&mut self, key: &str, value: impl Into<Value>) -> io::Result<()> {
@@ -71,11 +75,6 @@ impl<W: Write> Object<W> {
     }
 }
 
-/// A label as files have it: −1 for none.
-pub(super) fn signed(label: Option<usize>) -> i64 {
-    label.map_or(-1, |label| label as i64)
-}
-
 /// Also escapes the control codes that JSON allows but a terminal obeys.
 struct TerminalSafe;
 
@@ -117,19 +116,19 @@ pub(crate) fn write(out: impl Write, outcome: &Outcome, files: &[String]) -> io:
     object.files(files)?;
     write_figures(&mut object, outcome)?;
     write_details(&mut object, outcome)?;
-    object.labels(outcome.names, &outcome.labels)?;
+    object.labels(outcome.names, outcome.labels)?;
     if outcome.fit.is_some() {
         object.list("weights", outcome.weights.iter().copied())?;
     }
     if let Some((word, coordinates)) = outcome.coordinates() {
         object.matrix(&format!("{word}s"), coordinates)?;
     }
-    object.close(&outcome.warnings)
+    object.close(&outcome.spelled_warnings())
 }
 
 fn write_figures(object: &mut Object<impl Write>, outcome: &Outcome) -> io::Result<()> {
     if let Some(fit) = outcome.fit {
-        object.member("status", outcome.status.to_string())?;
+        object.member("status", fit.status().to_string())?;
         object.member("backend", fit.backend().to_string())?;
     }
     object.member("rows", outcome.rows)?;
@@ -142,6 +141,7 @@ fn write_figures(object: &mut Object<impl Write>, outcome: &Outcome) -> io::Resu
         object.member("stationary", fit.is_stationary())?;
         object.member("weakly_stationary", fit.is_weakly_stationary())?;
         object.member("evaluations", fit.evaluations())?;
+        object.member("stages", fit.stages())?;
     }
     let seconds = outcome.seconds;
     let seconds = json!({"read": seconds.read, "solve": seconds.solve, "total": seconds.total});

@@ -1,19 +1,21 @@
-//! Text, pictures and pages made from an answer.
+//! Text, JSON, tables, pictures and pages made from an answer.
 
 mod chart;
-pub(crate) mod escape;
-pub(crate) mod export;
-pub(crate) mod highlights;
-pub(crate) mod json;
-pub(crate) mod maps;
+mod describe;
+mod files;
+mod folder;
+mod highlights;
+mod json;
 mod outcome;
-pub(crate) mod page;
+mod overview;
+mod page;
 mod palette;
-pub(crate) mod picture;
-pub(crate) mod summary;
-pub(crate) mod tables;
-pub(crate) mod wording;
+mod picture;
+mod summary;
+mod tables;
+mod wording;
+mod writer;
 
-pub(crate) use outcome::{
-    Details, Names, Outcome, Parts, Scene, Seconds, Terms, Truth, describe_scores,
-};
+pub use folder::ResultFolder;
+pub use overview::Overview;
+pub use writer::Report;

@@ -1,22 +1,26 @@
 //! Everything there is to say about one run, for each writer to say in its own way.
 
 use std::borrow::Cow;
+use std::fmt;
 
 use serde_json::Value;
 
 use super::highlights::{Feature, Highlights};
-use super::wording::{counted, percent, significant};
-use crate::api::Sweep;
+use super::wording::{percent, signed, significant};
+use crate::drive::fit::{Fit, Status};
+use crate::drive::options::Progress;
 use crate::io::Image;
-use crate::matrix::Matrix;
-use crate::select::Scores;
-use crate::{Fit, Status};
+use crate::matrix::{Matrix, View};
+use crate::messages::wording::count as counted;
+use crate::messages::{Setting, Warning};
+use crate::models::builder::Detail;
+use crate::select::{Scores, Verdict};
 
 /// The words that a model's users have for its pieces.
 #[derive(Clone, Copy)]
-pub(crate) struct Terms {
+pub(crate) struct Terms<'a> {
     /// What gets a label: "row", "pixel", "node".
-    pub item: &'static str,
+    pub item: &'a str,
     /// What a label stands for: "cluster", "material".
     pub group: &'static str,
     /// What the objective measures.
@@ -36,17 +40,11 @@ impl<'a> Names<'a> {
     }
 }
 
-/// One row for each cluster, over the data's columns.
-pub(crate) struct Parts<'a> {
-    pub matrix: Cow<'a, Matrix>,
-    pub columns: Names<'a>,
-}
-
 /// What unmixing adds.
 pub(crate) struct Scene<'a> {
     pub endmembers: &'a Matrix,
     /// One row for each input pixel.
-    pub abundances: Cow<'a, Matrix>,
+    pub abundances: &'a Matrix,
     pub image: Option<&'a Image>,
     /// The mean angle to the known spectra.
     pub angle: Option<f64>,
@@ -82,14 +80,14 @@ pub(crate) struct Details<'a> {
     pub fields: Vec<(&'static str, Value)>,
     /// Further columns of the table of clusters: a heading, and a fraction for each cluster.
     pub shares: Vec<(&'static str, &'a [f64])>,
-    pub warnings: Vec<String>,
-    pub parts: Option<Parts<'a>>,
+    /// One row for each cluster, over the data's columns.
+    pub parts: Option<&'a Matrix>,
     /// For each cluster, the columns that set it apart.
     pub features: Vec<Vec<Feature>>,
     pub scene: Option<Scene<'a>>,
     /// Each new row's coordinates under a saved PCA.
-    pub components: Option<Cow<'a, Matrix>>,
-    pub adjacency: Option<&'a Matrix>,
+    pub components: Option<&'a Matrix>,
+    pub adjacency: Option<View<'a>>,
     /// Whether weights are loadings, worth showing beside the members' names.
     pub shows_weights: bool,
     /// Whether each cluster has one member, so that a table of sizes would say nothing.
@@ -100,25 +98,28 @@ pub(crate) struct Details<'a> {
 
 /// An answer in the user's terms. Labels, weights and points have one entry an input row.
 pub(crate) struct Outcome<'a> {
-    pub command: &'static str,
+    pub command: &'a str,
     pub source: &'a str,
     pub rows: usize,
     pub columns: usize,
-    pub terms: Terms,
+    pub terms: Terms<'a>,
     /// `None` where a saved model gave the labels, and nothing was solved.
     pub fit: Option<&'a Fit>,
-    pub status: Status,
+    pub detail: Detail<'a>,
     pub seconds: Seconds,
     pub names: Names<'a>,
     pub column_names: Names<'a>,
-    pub labels: Cow<'a, [Option<usize>]>,
-    pub weights: Cow<'a, [f64]>,
+    pub labels: &'a [Option<usize>],
+    pub weights: &'a [f64],
     pub highlights: Highlights,
     /// The data as it was read, if it has two columns.
-    pub points: Option<&'a [f64]>,
+    pub points: Option<View<'a>>,
     pub truth: Option<Truth<'a>>,
-    pub sweep: Option<&'a Sweep>,
-    pub warnings: Vec<String>,
+    pub sweep: Option<&'a Verdict>,
+    pub warnings: Vec<Warning>,
+    pub spelling: fn(Setting) -> String,
+    /// Rows to write out, with their names and their columns'.
+    pub sample: Option<(&'a Matrix, Names<'a>, Names<'a>)>,
     pub details: Details<'a>,
 }
 
@@ -127,11 +128,18 @@ impl Outcome<'_> {
         self.highlights.sizes.len()
     }
 
+    pub(super) fn spelled_warnings(&self) -> Vec<String> {
+        self.warnings
+            .iter()
+            .map(|it| it.message().spell(self.spelling))
+            .collect()
+    }
+
     /// What a saved model gives each row beside its label, and the word for one such number.
     pub(super) fn coordinates(&self) -> Option<(&'static str, &Matrix)> {
         let scene = self.details.scene.as_ref().filter(|_| self.fit.is_none());
-        let components = self.details.components.as_deref();
-        (scene.map(|scene| ("abundance", &*scene.abundances)))
+        let components = self.details.components;
+        (scene.map(|scene| ("abundance", scene.abundances)))
             .or(components.map(|all| ("component", all)))
     }
 
@@ -154,12 +162,17 @@ impl Outcome<'_> {
                 .map(|sweep| ("choice of k", describe_choice(sweep, self.k()))),
         );
         let truth = self.truth.as_ref();
-        facts.extend(truth.map(|truth| ("match", describe_scores(&truth.scores))));
+        facts.extend(truth.map(|truth| ("match", truth.scores.to_string())));
         if self.highlights.unlabelled > 0 {
             let items = counted(self.highlights.unlabelled, self.terms.item);
             facts.push(("left out", format!("{items} with label -1")));
         }
         facts.extend(self.fit.map(|fit| ("status", self.describe_status(fit))));
+        facts.extend(
+            self.fit
+                .map(|fit| ("stages", fit.stages().join("; ")))
+                .filter(|it| !it.1.is_empty()),
+        );
         let [read, solve] = [self.seconds.read, self.seconds.solve].map(|s| significant(s, 2));
         let work = (self.fit).map_or("predict".into(), |fit| format!("solve ({})", fit.backend()));
         facts.push(("time", format!("{solve} s to {work}, {read} s to read")));
@@ -167,7 +180,7 @@ impl Outcome<'_> {
     }
 
     fn describe_status(&self, fit: &Fit) -> String {
-        let ending = match self.status {
+        let ending = match fit.status() {
             Status::Converged => "converged",
             Status::IterationLimit => "stopped at the iteration limit",
             Status::TimeLimit => "stopped at the time limit, with the best answer so far",
@@ -201,8 +214,7 @@ impl Outcome<'_> {
     /// A label's name, or else its number.
     pub(super) fn label_name(&self, label: Option<usize>) -> String {
         let name = label.and_then(|label| self.details.label_names?.get(label));
-        name.cloned()
-            .unwrap_or_else(|| super::json::signed(label).to_string())
+        name.cloned().unwrap_or_else(|| signed(label).to_string())
     }
 
     /// The headings of the model's own columns in the table of clusters.
@@ -249,13 +261,29 @@ impl Outcome<'_> {
 }
 
 /// The four scores in a line.
-pub(crate) fn describe_scores(scores: &Scores) -> String {
-    let [purity, nmi, ari] = [scores.purity(), scores.nmi(), scores.ari()].map(percent);
-    let entropy = percent(scores.entropy().abs());
-    format!("purity {purity}, NMI {nmi}, ARI {ari}, entropy {entropy}")
+impl fmt::Display for Scores {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [purity, nmi, ari, entropy] =
+            [self.purity(), self.nmi(), self.ari(), self.entropy().abs()].map(percent);
+        write!(
+            out,
+            "purity {purity}, NMI {nmi}, ARI {ari}, entropy {entropy}"
+        )
+    }
 }
 
-fn describe_choice(sweep: &Sweep, shown: usize) -> String {
+/// The phase, the step and any objective, in a line.
+impl fmt::Display for Progress {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}, step {}", self.phase(), self.steps())?;
+        match self.objective().is_finite() {
+            true => write!(out, ", objective {}", significant(self.objective(), 6)),
+            false => Ok(()),
+        }
+    }
+}
+
+fn describe_choice(sweep: &Verdict, shown: usize) -> String {
     let reason = &sweep.reason;
     match sweep.suggested {
         Some(k) => format!("suggested k = {k}: {reason}"),

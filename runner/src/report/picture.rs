@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::palette;
 use super::palette::Rgb;
 use crate::io::Image;
-use crate::matrix::Matrix;
+use crate::matrix::{Matrix, View};
 
 type Rgba = [u8; 4];
 
@@ -56,7 +56,7 @@ impl Picture {
     }
 
     /// The nonzero cells of a square matrix with its rows and columns in order of label.
-    pub(super) fn adjacency(matrix: &Matrix, labels: &[Option<usize>], longest: usize) -> Self {
+    pub(super) fn adjacency(matrix: View<'_>, labels: &[Option<usize>], longest: usize) -> Self {
         let nodes = labels.len();
         let side = nodes.min(longest);
         let mut order: Vec<_> = (0..nodes).collect();

@@ -3,9 +3,11 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::wording::{counted, percent, shortened, significant};
-use super::{Outcome, Terms, escape};
-use crate::api::Sweep;
+use super::outcome::{Outcome, Terms};
+use super::wording::{percent, shortened, significant};
+use crate::messages::escape;
+use crate::messages::wording::count as counted;
+use crate::select::Verdict;
 
 /// More clusters than this would scroll the figures of interest out of reach.
 const MOST_CLUSTERS: usize = 200;
@@ -15,7 +17,7 @@ const NAME_WIDTH: usize = 40;
 /// Writes the summary.
 pub(crate) fn write(mut out: impl Write, outcome: &Outcome) -> io::Result<()> {
     let source = escape::terminal(outcome.source);
-    writeln!(out, "{source}: {}\n", outcome.headline())?;
+    writeln!(out, "{source}: {}\n", escape::terminal(&outcome.headline()))?;
     if let Some(sweep) = outcome.sweep {
         write_sweep(&mut out, sweep, outcome.k())?;
     }
@@ -84,7 +86,7 @@ pub(crate) fn write_files(out: impl Write, folder: &Path, files: &[String]) -> i
     write_facts(out, &facts)
 }
 
-fn write_sweep(out: &mut impl Write, sweep: &Sweep, chosen: usize) -> io::Result<()> {
+fn write_sweep(out: &mut impl Write, sweep: &Verdict, chosen: usize) -> io::Result<()> {
     let mut table = vec![["k", "objective", "stability", ""].map(String::from).into()];
     for trial in &sweep.trials {
         let note = match sweep.suggested {
@@ -131,7 +133,10 @@ fn write_clusters(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     write_table(out, &table)?;
     if sizes.len() > MOST_CLUSTERS {
         let rest = counted(sizes.len() - MOST_CLUSTERS, outcome.terms.group);
-        writeln!(out, "Not shown: {rest}. --json and --out give them all.\n")?;
+        writeln!(
+            out,
+            "Not shown: {rest}. The JSON and the result files have them all.\n"
+        )?;
     }
     Ok(())
 }

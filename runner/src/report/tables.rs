@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::{Names, Outcome, escape, json};
+use super::outcome::{Names, Outcome};
+use super::wording::signed;
 use crate::matrix::Matrix;
+use crate::messages::escape;
 
 /// Writes a comma and the shortest text that reads back as the same number.
 fn write_number(out: &mut impl Write, number: impl serde::Serialize) -> io::Result<()> {
@@ -24,7 +26,7 @@ pub(crate) fn write_labels(
             let headings = (0..all.columns()).map(|label| format!("{word}_{label}"));
             (headings.collect(), all.values())
         }
-        None if outcome.fit.is_some() => (vec!["weight".to_owned()], &outcome.weights[..]),
+        None if outcome.fit.is_some() => (vec!["weight".to_owned()], outcome.weights),
         None => (Vec::new(), &[][..]),
     };
     write_header(&mut out, "name,label", &headings)?;
@@ -33,7 +35,7 @@ pub(crate) fn write_labels(
             Some(names) => out.write_all(escape::csv(&shown(&names[row])).as_bytes())?,
             None => serde_json::to_writer(&mut out, &(row + 1))?,
         }
-        write_number(&mut out, json::signed(label))?;
+        write_number(&mut out, signed(label))?;
         for number in &numbers[row * headings.len()..][..headings.len()] {
             write_number(&mut out, number)?;
         }

@@ -29,11 +29,6 @@ pub(crate) fn percent(fraction: f64) -> String {
     format!("{:.1}%", 100.0 * fraction)
 }
 
-/// "1 row", "2 rows".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// The text with its first letter in upper case.
 pub(crate) fn capitalized(text: &str) -> String {
     let mut characters = text.chars();
@@ -50,6 +45,11 @@ pub(crate) fn shortened(name: &str, limit: usize) -> String {
     let head = name.chars().take(limit / 2);
     let tail = name.chars().skip(length - (limit - 1) / 2);
     head.chain(['…']).chain(tail).collect()
+}
+
+/// A label as files have it: −1 for none.
+pub(super) fn signed(label: Option<usize>) -> i64 {
+    label.map_or(-1, |label| label as i64)
 }
 
 #[cfg(test)]

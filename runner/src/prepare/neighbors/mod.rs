@@ -8,7 +8,7 @@ mod tree;
 
 use crate::backend::Machine;
 use crate::matrix::entries::{offset, offsets_of};
-use crate::matrix::{Matrix, Storage};
+use crate::matrix::{Matrix, View};
 use crate::messages::Result;
 use scan::Scan;
 use tree::Tree;
@@ -47,19 +47,26 @@ impl Index {
 /// Points times a power of two, so that no square overflows.
 #[derive(Clone, Copy)]
 struct Points<'a> {
-    matrix: &'a Matrix,
+    matrix: View<'a>,
     scale: f64,
 }
 
 impl Points<'_> {
     /// The squared distance. Terms are added in the order of the columns, whatever the storage.
     fn distance(&self, first: usize, second: usize) -> f64 {
+        let columns = self
+            .matrix
+            .row_columns(first)
+            .zip(self.matrix.row_columns(second));
+        let between = |a: &[f64], b: &[f64]| self.between(a, b, columns);
+        self.matrix
+            .lend_row(first, |a| self.matrix.lend_row(second, |b| between(a, b)))
+    }
+
+    fn between(&self, a: &[f64], b: &[f64], columns: Option<(&[u32], &[u32])>) -> f64 {
         let term = |a: f64, b: f64| (a * self.scale - b * self.scale).powi(2);
-        match (
-            self.matrix.stored_row(first),
-            self.matrix.stored_row(second),
-        ) {
-            ((Some(left), a), (Some(right), b)) => {
+        match columns {
+            Some((left, right)) => {
                 let (mut i, mut j, mut sum) = (0, 0, 0.0);
                 while i < a.len() || j < b.len() {
                     let column = |list: &[u32], at: usize| list.get(at).map_or(u32::MAX, |&at| at);
@@ -73,7 +80,7 @@ impl Points<'_> {
                 }
                 sum
             }
-            ((_, a), (_, b)) => a.iter().zip(b).map(|(&a, &b)| term(a, b)).sum(),
+            None => a.iter().zip(b).map(|(&a, &b)| term(a, b)).sum(),
         }
     }
 }
@@ -125,7 +132,7 @@ fn precedes(first: (f64, u32), second: (f64, u32)) -> bool {
 
 impl<'a> Neighbors<'a> {
     /// The memory that a search takes at its peak, with its graph.
-    pub(crate) fn bytes(points: &Matrix, count: usize) -> u64 {
+    pub(crate) fn bytes(points: View<'_>, count: usize) -> u64 {
         let copy = match points.columns {
             few @ ..=MAX_TREE_DIMENSION => 12 * (points.rows * few) as u64,
             many => points.bytes() + 8 * many as u64,
@@ -134,7 +141,7 @@ impl<'a> Neighbors<'a> {
     }
 
     /// The points must be finite, and more than `count`, which is at least 1.
-    pub(crate) fn new(matrix: &'a Matrix, count: usize) -> Result<Self> {
+    pub(crate) fn new(matrix: View<'a>, count: usize) -> Result<Self> {
         offset(matrix.rows.saturating_mul(count).saturating_mul(2))?;
         let scale = matrix.unit_scale();
         let points = Points { matrix, scale };
@@ -154,10 +161,10 @@ impl<'a> Neighbors<'a> {
     /// Searches for a batch of points, and tells whether any is left.
     pub(crate) fn advance(&mut self, machine: &Machine) -> bool {
         let (matrix, count) = (self.points.matrix, self.count);
-        let work = match (&self.index, &matrix.storage) {
-            (Index::Tree(_), _) => 2000 * count * matrix.columns,
-            (_, Storage::Dense(values)) => values.len() + 16 * matrix.rows,
-            (_, Storage::Sparse { values, .. }) => values.len() + 64 * matrix.rows,
+        let work = match &self.index {
+            Index::Tree(_) => 2000 * count * matrix.columns,
+            Index::Scan(_) if matrix.is_sparse() => matrix.stored() + 64 * matrix.rows,
+            Index::Scan(_) => matrix.stored() + 16 * matrix.rows,
         };
         let first = self.found.len() / count;
         let batch = (BATCH_WORK / work.max(1)).max(256).min(matrix.rows - first);
@@ -277,7 +284,7 @@ mod tests {
             let (expected, mut huge) = (by_sorting(&dense, 7), dense.clone());
             huge.update(|_, value| value * 2_f64.powi(900));
             for points in [dense.to_sparse(), dense, huge] {
-                let mut search = Neighbors::new(&points, 7).unwrap();
+                let mut search = Neighbors::new(points.view(), 7).unwrap();
                 while search.advance(&machine) {}
                 assert!(search.graph().to_vec() == expected, "{columns} columns");
             }
@@ -287,7 +294,7 @@ mod tests {
     #[test]
     fn a_hurried_search_gives_every_point_its_neighbours() {
         let points = Matrix::dense(100, 1, (0..100).map(f64::from).collect()).unwrap();
-        let mut search = Neighbors::new(&points, 3).unwrap();
+        let mut search = Neighbors::new(points.view(), 3).unwrap();
         search.finish_in_a_hurry();
         let graph = search.graph();
         assert_eq!((graph.summary().sum, graph.asymmetry()), (300.0, None));

@@ -43,8 +43,11 @@ impl Scan {
             };
         }
         let means = matrix.column_means(scale);
-        let cells = matrix.values().iter().zip(means.iter().cycle());
-        let centred: Vec<f32> = cells.map(|(at, mean)| (at * scale - mean) as f32).collect();
+        let mut centred = Vec::with_capacity(matrix.stored());
+        matrix.each_block(0..matrix.rows, |_, cells| {
+            let cells = cells.iter().zip(means.iter().cycle());
+            centred.extend(cells.map(|(at, mean)| (at * scale - mean) as f32));
+        });
         let length = |point: &[f32]| {
             let sum: f64 = point.iter().map(|&at| f64::from(at).powi(2)).sum();
             // The last term is for products that underflow.

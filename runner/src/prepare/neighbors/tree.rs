@@ -27,7 +27,10 @@ struct Node {
 
 impl Tree {
     pub(super) fn new(Points { matrix, scale }: Points<'_>) -> Self {
-        let (mut values, dimension) = (matrix.to_vec(), matrix.columns);
+        let (mut values, dimension) = (
+            matrix.to_matrix().into_dense().into_values(),
+            matrix.columns,
+        );
         values.iter_mut().for_each(|value| *value *= scale);
         let mut tree = Self {
             dimension,

@@ -4,11 +4,12 @@ use std::io;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::{Panel, omitted, swatch};
-use crate::api::{Fit, Trial};
-use crate::report::Outcome;
+use super::panel::{Panel, omitted, swatch};
+use crate::drive::fit::Fit;
 use crate::report::chart::{Axis, Chart};
+use crate::report::outcome::Outcome;
 use crate::report::picture::Picture;
+use crate::select::Trial;
 
 const MOST_MATERIALS: usize = 16;
 const MOST_TAGS: usize = 60;
@@ -49,11 +50,11 @@ pub(super) fn sweep(outcome: &Outcome) -> Option<Panel> {
 pub(super) fn scatter(outcome: &Outcome) -> Option<Panel> {
     let points = outcome.points?;
     let axis = |column| {
-        let values = points.iter().skip(column).step_by(2).copied();
+        let values = (0..points.rows).map(|row| points.get(row, column));
         Axis::covering(&outcome.column_name(column), values)
     };
     let mut chart = Chart::new(axis(0), axis(1));
-    let pairs = points.chunks_exact(2).map(|point| (point[0], point[1]));
+    let pairs = (0..points.rows).map(|row| (points.get(row, 0), points.get(row, 1)));
     let size = if outcome.labels.len() > 500 { 3 } else { 6 };
     chart.dots(pairs.clone().zip(outcome.labels.iter().copied()), size);
     // Many colours are hard to tell apart, so each cluster bears its number.
@@ -114,11 +115,11 @@ pub(super) fn maps(outcome: &Outcome) -> io::Result<Option<Panel>> {
     let Some((scene, image)) = scene.and_then(|scene| Some((scene, scene.image?))) else {
         return Ok(None);
     };
-    let labels = Picture::labels(image, &outcome.labels, MAP_SIDE);
+    let labels = Picture::labels(image, outcome.labels, MAP_SIDE);
     let mut figures = figure(&labels, "The map of labels", "labels")?;
     let shown = outcome.k().min(MOST_MATERIALS);
     for material in 0..shown {
-        let picture = Picture::abundance(image, &scene.abundances, material, MAP_SIDE);
+        let picture = Picture::abundance(image, scene.abundances, material, MAP_SIDE);
         let description = format!("The abundance of material {material}");
         figures += &figure(&picture, &description, &swatch(Some(material)))?;
     }

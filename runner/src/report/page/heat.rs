@@ -2,21 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use super::{Panel, omitted, swatch};
+use super::panel::{Panel, omitted, swatch};
 use crate::matrix::Matrix;
-use crate::report::escape::html;
+use crate::messages::escape::html;
 use crate::report::highlights::Leaders;
+use crate::report::outcome::Outcome;
+use crate::report::palette;
 use crate::report::wording::{shortened, significant};
-use crate::report::{Outcome, Parts, palette};
 
 const MOST_ROWS: usize = 50;
 const MOST_COLUMNS: usize = 50;
 
 pub(super) fn parts(outcome: &Outcome) -> Option<Panel> {
-    let Parts {
-        matrix,
-        columns: names,
-    } = outcome.details.parts.as_ref()?;
+    let (matrix, names) = (outcome.details.parts?, outcome.column_names);
     // Spectra have a chart of their own.
     if outcome.details.scene.is_some() {
         return None;

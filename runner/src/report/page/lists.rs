@@ -1,15 +1,16 @@
 //! The panels made of words and numbers.
 
-use super::{Panel, name, omitted, swatch};
-use crate::report::escape::html;
+use super::panel::{Panel, name, omitted, swatch};
+use crate::messages::escape::html;
+use crate::report::outcome::Outcome;
+use crate::report::palette;
 use crate::report::wording::{percent, significant};
-use crate::report::{Outcome, palette};
 
 const MOST_CLUSTERS: usize = 200;
 
 pub(super) fn warnings(outcome: &Outcome) -> Option<Panel> {
     let item = |warning: &String| format!("<li>{}</li>", html(warning));
-    let items: String = outcome.warnings.iter().map(item).collect();
+    let items: String = outcome.spelled_warnings().iter().map(item).collect();
     let body = format!("<ul>{items}</ul>");
     (!items.is_empty()).then(|| Panel::wide("warnings", "warnings", "", body))
 }

@@ -1,0 +1,42 @@
+//! `orthant assign`.
+
+use orthant::{Assign, Report, Source};
+
+use crate::args::{ClusterCount, Shared, file};
+use crate::failure::{Failure, Result};
+use crate::flow::Job;
+
+/// Place items at locations so that flow times distance is least (quadratic assignment)
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  orthant assign nug30.dat
+  orthant assign flows.csv distances.csv --out layout
+  orthant assign plant.npz:flows plant.npz:distances --effort thorough --time-limit 60")]
+pub(super) struct Arguments {
+    /// A QAPLIB file, or the square matrix A of flows between the items
+    #[arg(value_parser = file())]
+    problem: Source,
+    /// The square matrix B of distances between the locations
+    #[arg(value_parser = file())]
+    distances: Option<Source>,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+impl Arguments {
+    pub fn run(self, is_quiet: bool) -> Result<()> {
+        let mut job = Job::begin(&self.shared, is_quiet);
+        let (flows, distances) = match &self.distances {
+            Some(distances) => (job.reader.read(&self.problem)?, job.reader.read(distances)?),
+            None => job.reader.read_assignment(&self.problem)?,
+        };
+        let (n, prepare) = (flows.matrix().columns(), self.shared.prepare());
+        let distances = prepare.fit(distances)?;
+        job.also_reads(distances.data());
+        let (flows, options) = job.prepare(flows, ClusterCount::Exactly(n), &prepare)?;
+        let fit = Assign::new().options(options).fit(&flows, &distances);
+        let fit = fit.map_err(|error| Failure::from(error).at(flows.data().source()))?;
+        job.present(|| Report::new(&fit, &flows))
+    }
+}

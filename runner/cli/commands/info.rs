@@ -1,0 +1,49 @@
+//! `orthant info`.
+
+use orthant::{Overview, Source};
+
+use crate::args::{Edges, Preparing, Reading, file};
+use crate::console;
+use crate::failure::Result;
+use crate::progress::Meter;
+
+/// Show what is read from a file, and how
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  orthant info sales.csv
+  orthant info study.mat:counts --json
+  orthant info friends.txt --format edges")]
+pub(super) struct Arguments {
+    /// Any input of another command
+    #[arg(value_parser = file())]
+    data: Source,
+    /// Print one JSON object in place of the summary
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    edges: Edges,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    preparing: Preparing,
+}
+
+impl Arguments {
+    pub fn run(self, is_quiet: bool) -> Result<()> {
+        let meter = Meter::start(is_quiet, "reading");
+        let data = self
+            .edges
+            .apply(self.reading.reader())
+            .read_any(&self.data)?;
+        // Raw text is shown as counts.
+        let weighting = self.preparing.weighting.unwrap_or_default();
+        let data = self
+            .preparing
+            .prepare(&self.reading)
+            .weighting(weighting)
+            .fit(data)?;
+        drop(meter);
+        console::show(Overview::of_data(&data), self.json, is_quiet)
+    }
+}

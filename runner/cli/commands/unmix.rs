@@ -1,0 +1,48 @@
+//! `orthant unmix`.
+
+use orthant::{Source, Unmix};
+
+use crate::args::{Count, Shared, file, given, positive};
+use crate::failure::Result;
+use crate::flow::Job;
+
+/// Split a hyperspectral image into materials: their spectra, and their share of each pixel
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  orthant unmix scene.hdr -k 4 --out fit
+  orthant unmix cube.npy -k 2..8
+  orthant unmix Samson.mat -k 3 --truth Samson_GT.mat:M")]
+pub(super) struct Arguments {
+    /// An ENVI header or data file, an array of lines × samples × bands, or one pixel a row
+    #[arg(value_parser = file())]
+    cube: Source,
+    #[command(flatten)]
+    count: Count,
+    /// The share of each material's pixels, purest first, whose mean is its spectrum [default: a third]
+    #[arg(long, value_name = "SHARE", value_parser = share)]
+    purest: Option<f64>,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+fn share(text: &str) -> std::result::Result<f64, &'static str> {
+    let share = positive(text).ok().filter(|&share| share <= 1.0);
+    share.ok_or("give a fraction above 0 and at most 1")
+}
+
+impl Arguments {
+    pub fn run(self, is_quiet: bool) -> Result<()> {
+        let mut job = Job::begin(&self.shared, is_quiet);
+        let cube = job.reader.read_cube(&self.cube)?;
+        let known = self
+            .shared
+            .truth
+            .as_ref()
+            .map(|truth| job.reader.read_spectra(truth, &cube));
+        job.spectra = known.transpose()?;
+        job.solve(cube, self.count.k, |k, options| {
+            given(Unmix::new(k).options(options), self.purest, Unmix::purest)
+        })
+    }
+}

@@ -1,0 +1,178 @@
+//! The one flow of every solving command: read, prepare, solve, score, write and print.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use orthant::{
+    Builder, Classes, Dataset, Options, Prepare, Prepared, Reader, Report, ResultFolder, Warning,
+    choose_k,
+};
+
+use crate::args::{ClusterCount, Output, Shared};
+use crate::failure::{Failure, Result, flag};
+use crate::progress::Meter;
+use crate::{console, interrupt};
+
+/// A run of a solving command. The command reads its data, and fills in what sets it apart.
+pub struct Job<'a> {
+    shared: &'a Shared,
+    is_quiet: bool,
+    meter: Meter,
+    began: Instant,
+    read_seconds: f64,
+    pub reader: Reader,
+    /// Whether the model labels the columns.
+    pub labels_columns: bool,
+    /// From `--truth`, unless the command sets one of these.
+    pub classes: Option<Classes>,
+    pub spectra: Option<Dataset>,
+    /// The demo's data, which has no file of its own.
+    pub sample: Option<Dataset>,
+    /// Every file that was read, and that the result must therefore not replace.
+    files: Vec<PathBuf>,
+    warnings: Vec<Warning>,
+}
+
+impl<'a> Job<'a> {
+    pub fn begin(shared: &'a Shared, is_quiet: bool) -> Self {
+        let others = shared.not_data().map(|source| source.path().to_owned());
+        Self {
+            shared,
+            is_quiet,
+            meter: Meter::start(is_quiet, "reading"),
+            began: Instant::now(),
+            read_seconds: 0.0,
+            reader: shared.reader(),
+            labels_columns: false,
+            classes: None,
+            spectra: None,
+            sample: None,
+            files: others.chain(shared.reading.stop_words.clone()).collect(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Takes note of a matrix that is read beside the data.
+    pub fn also_reads(&mut self, other: &Dataset) {
+        self.files.extend_from_slice(other.files());
+        self.warnings.extend_from_slice(other.warnings());
+    }
+
+    /// Solves with `builder(k, options)`, and presents the answer.
+    pub fn solve<B: Builder>(
+        mut self,
+        data: Dataset,
+        count: ClusterCount,
+        builder: impl Fn(usize, Options) -> B,
+    ) -> Result<()> {
+        let (ClusterCount::Exactly(k) | ClusterCount::Between(k, _)) = count;
+        let prepare = self.shared.prepare().for_model(&builder(k, Options::new()));
+        let (data, options) = self.prepare(data, count, &prepare)?;
+        let builder = |k| builder(k, options.clone());
+        let name_the_data = |error| Failure::from(error).at(data.data().source());
+        match count {
+            ClusterCount::Exactly(k) => {
+                let answer = builder(k).fit(&data).map_err(name_the_data)?;
+                self.present(|| Report::new(&answer, &data))
+            }
+            ClusterCount::Between(first, last) => {
+                let choice = choose_k(first..=last, builder, &data).map_err(name_the_data)?;
+                self.present(|| Report::of_choice(&choice, &data))
+            }
+        }
+    }
+
+    /// Reads the truth and the start, checks the result folder, and prepares the data.
+    pub fn prepare(
+        &mut self,
+        data: Dataset,
+        count: ClusterCount,
+        prepare: &Prepare,
+    ) -> Result<(Prepared, Options)> {
+        let shared = self.shared;
+        let variables = self.labels_columns.then(|| data.variables());
+        let items = variables.as_ref().unwrap_or(&data);
+        if let (Some(truth), None) = (&shared.truth, &self.spectra) {
+            self.classes = Some(self.reader.read_classes(truth, items)?);
+        }
+        let mut options = shared.solving.options(shared.reading.max_memory);
+        match (&shared.solving.init, count) {
+            (None, _) => {}
+            (Some(init), ClusterCount::Exactly(k)) => {
+                let start = self.reader.read_start(init, items, k)?;
+                self.warnings.extend_from_slice(start.warnings());
+                options = options.start(start.into());
+            }
+            (Some(_), ClusterCount::Between(..)) => {
+                return Err(Failure::bad_input(
+                    "a start fits only one k; give -k a single number, or leave out --init",
+                ));
+            }
+        }
+        self.read_seconds = self.began.elapsed().as_secs_f64();
+        let inputs = self.spectra.iter().chain([&data]);
+        self.files.extend(inputs.flat_map(Dataset::files).cloned());
+        shared
+            .output
+            .folder(&self.files)
+            .as_ref()
+            .map_or(Ok(()), ResultFolder::check)?;
+        interrupt::defer();
+        self.meter.show("preparing");
+        Ok((
+            prepare.fit(data)?,
+            options.observer(self.meter.observer(count)),
+        ))
+    }
+
+    /// Stops the clock, then scores the answer, writes it and prints it.
+    pub fn present<'r>(self, report: impl FnOnce() -> orthant::Result<Report<'r>>) -> Result<()> {
+        let (read, total) = (self.read_seconds, self.began.elapsed().as_secs_f64());
+        self.meter.show("writing");
+        let mut report = report()?
+            .seconds(read, total - read, total)
+            .warn(&self.warnings);
+        report = self.classes.iter().try_fold(report, Report::classes)?;
+        report = self.spectra.iter().try_fold(report, Report::spectra)?;
+        if let Some(rows) = &self.sample {
+            report = report.command("demo").item("shopper").sample(rows);
+        }
+        publish(
+            report,
+            &self.shared.output,
+            &self.files,
+            self.meter,
+            self.is_quiet,
+        )
+    }
+}
+
+/// Writes the files, if they were asked for, and prints the summary or the JSON.
+pub fn publish(
+    report: Report<'_>,
+    output: &Output,
+    inputs: &[PathBuf],
+    meter: Meter,
+    is_quiet: bool,
+) -> Result<()> {
+    let (report, folder) = (report.spelling(flag), output.folder(inputs));
+    let written = folder
+        .as_ref()
+        .map_or(Ok(Vec::new()), |folder| folder.write(&report));
+    drop(meter);
+    // The answer is printed even if its files could not be written, so that it is not lost.
+    let files = written.as_deref().unwrap_or(&[]);
+    console::warn(report.warnings(), is_quiet);
+    console::print(|out| match folder.filter(|_| !files.is_empty()) {
+        _ if output.json => report.write_json(out, files),
+        Some(_) if is_quiet => Ok(()),
+        Some(folder) => {
+            report.write_summary(&mut *out)?;
+            writeln!(out)?;
+            folder.write_listing(out, files)
+        }
+        None => report.write_summary(out),
+    })?;
+    Ok(written.map(drop)?)
+}

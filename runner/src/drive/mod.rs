@@ -1,0 +1,25 @@
+//! The one place that allocates for core solves and chains them: a sample and then all rows, f32
+//! and then f64, a coarse graph and then a fine one, under one clock, memory limit and observer.
+//!
+//! A builder opens a [`Session`], describes its [`Problem`], and calls [`solve`].
+
+mod driver;
+pub(crate) mod fit;
+pub(crate) mod input;
+pub(crate) mod multilevel;
+mod operand;
+pub(crate) mod options;
+mod precision;
+mod problem;
+pub(crate) mod profile;
+mod sample;
+mod session;
+mod solution;
+mod stages;
+mod watch;
+
+pub(crate) use driver::{solve, solve_from};
+pub(crate) use operand::Operand;
+pub(crate) use problem::{Pass, Problem, Route, Sampling, Scaling};
+pub(crate) use session::{Description, Session};
+pub(crate) use solution::{Origin, Solution};

@@ -1,0 +1,87 @@
+//! A search in f32, finished in f64.
+
+use orthant_core::Effort;
+
+use super::operand::Operand;
+use super::options::{Method, Precision};
+use super::problem::{Pass, Problem, Scaling};
+use super::session::Session;
+use super::solution::{Origin, Solution};
+use crate::matrix::Float;
+use crate::messages::{ErrorKind, Result};
+
+/// What f32 can tell apart. An objective that it gets wrong by this share, or that is less than
+/// this share of the data, was not searched well.
+const SINGLE_RESOLUTION: f64 = 1e-3;
+
+/// Gives an answer of the `wanted` precision, or of f64 where f32 cannot hold the data.
+pub(super) fn in_precision(
+    wanted: Precision,
+    session: &mut Session<'_>,
+    problem: &impl Problem,
+    data: &Operand<'_>,
+    origin: Origin<'_>,
+    effort: Effort,
+) -> Result<Solution> {
+    let route = problem.route();
+    // The few passes after a start would not repay f32, where a tie could also lose to that start.
+    let is_long = matches!(origin, Origin::Cold) && session.options.method == Method::Auto;
+    let wants_single = wanted == Precision::F32 || (route.searches_in_single && is_long);
+    let rough = match wants_single && (route.scaling != Scaling::Fixed || data.suits_single()) {
+        // Rows that are tiny beside the largest one vanish in f32, and then the model refuses.
+        true => unless_unsuited(solve_in::<f32>(session, problem, data, origin, effort))?,
+        false => None,
+    };
+    let Some(rough) = rough else {
+        return solve_in::<f64>(session, problem, data, origin, effort);
+    };
+    if wanted == Precision::F32 {
+        return Ok(rough);
+    }
+    let finished = solve_in::<f64>(session, problem, data, rough.as_origin(), Effort::Fast)?;
+    let is_faint = route.scaling == Scaling::Share && finished.objective < SINGLE_RESOLUTION;
+    let has_moved =
+        (finished.objective - rough.objective).abs() > SINGLE_RESOLUTION * finished.objective;
+    if (is_faint || has_moved) && effort != Effort::Fast && !session.is_stopped() {
+        return solve_in::<f64>(session, problem, data, finished.as_origin(), effort);
+    }
+    Ok(finished)
+}
+
+/// One core solve in `T`.
+pub(super) fn solve_in<T: Float>(
+    session: &mut Session<'_>,
+    problem: &impl Problem,
+    data: &Operand<'_>,
+    origin: Origin<'_>,
+    effort: Effort,
+) -> Result<Solution> {
+    let scaling = problem.route().scaling;
+    let is_shiftable = scaling == Scaling::Distances;
+    let factor = if scaling == Scaling::Fixed {
+        1.0
+    } else {
+        data.scale()
+    };
+    data.lend_as::<T>(session, factor, is_shiftable, |session, matrix, scale| {
+        let unit = scaling.unit(scale);
+        problem.solve(
+            matrix,
+            Pass {
+                session,
+                origin,
+                effort,
+                scale,
+                unit,
+            },
+        )
+    })
+}
+
+/// `None` if the model refused the data. Bad settings are refused again by the solve that follows.
+pub(super) fn unless_unsuited(result: Result<Solution>) -> Result<Option<Solution>> {
+    match result {
+        Err(error) if error.kind() == ErrorKind::Input => Ok(None),
+        result => result.map(Some),
+    }
+}

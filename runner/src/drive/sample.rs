@@ -1,0 +1,118 @@
+//! A sample of rows, whose objective estimates that of the whole matrix.
+
+use orthant_core::Effort;
+use orthant_core::geometry::UNASSIGNED;
+use orthant_core::internal::Random;
+
+use super::operand::Operand;
+use super::options::Method;
+use super::problem::{Route, Sampling};
+use super::session::Session;
+use super::solution::Solution;
+use crate::backend::{Machine, zeros};
+use crate::matrix::Matrix;
+use crate::messages::Result;
+
+pub(super) struct Sample {
+    /// Each drawn row, enlarged to stand for the rows like it that were not drawn.
+    pub(super) rows: Matrix,
+    /// Each one's place in the data, and what it was divided by.
+    drawn: Vec<(usize, f64)>,
+}
+
+impl Sample {
+    /// `None` unless a sample that pins down k clusters is much smaller than the data.
+    pub(super) fn draw(
+        session: &mut Session<'_>,
+        route: Route,
+        data: &Operand<'_>,
+    ) -> Result<Option<Self>> {
+        let (options, view, scale) = (session.options, data.view(), data.scale());
+        let may_sample =
+            options.method == Method::Auto && options.settings.effort != Effort::Thorough;
+        let Some(sampling) = route.sampling.filter(|_| may_sample) else {
+            return Ok(None);
+        };
+        // Sparse rows see few columns, so it takes more of them to fill in a cluster.
+        let sparsity = view.rows as f64 * view.columns as f64 / view.stored() as f64;
+        let wanted = match sampling {
+            Sampling::Even => (route.k as f64 * sparsity.max(100.0)).max(5_000.0),
+            _ => (route.k as f64 * sparsity.max(500.0) * 2.0).max(10_000.0),
+        };
+        let share = wanted / view.rows as f64;
+        if share > 0.25 {
+            return Ok(None);
+        }
+        session
+            .hold_memory((12.0 * share * view.stored() as f64) as u64 + 12 * view.rows as u64)?;
+        let mut random = Random::new(options.settings.seed);
+        let mut is_drawn = |chance: f64| random.uniform::<f64>() < chance;
+        let mut drawn = Vec::new();
+        if sampling == Sampling::Even {
+            drawn.extend(
+                (0..view.rows)
+                    .filter(|_| is_drawn(share))
+                    .map(|row| (row, 1.0)),
+            );
+        } else {
+            let is_squared = sampling == Sampling::BySquares;
+            let masses = masses(data, is_squared, &session.machine);
+            let total: f64 = masses.iter().sum();
+            let nonzero = masses.iter().filter(|&&mass| mass > 0.0).count();
+            for (row, &mass) in masses.iter().enumerate().filter(|&(_, &mass)| mass > 0.0) {
+                // Half by mass, which the objective follows, and half evenly, so that faint clusters show.
+                let chance = (wanted * 0.5 * (mass / total + 1.0 / nonzero as f64)).min(1.0);
+                if is_drawn(chance) {
+                    drawn.push((row, if is_squared { chance.sqrt() } else { chance }));
+                }
+            }
+        }
+        let mut rows = view.select_rows(&Vec::from_iter(drawn.iter().map(|it| it.0)))?;
+        for (row, &(_, divisor)) in drawn.iter().enumerate() {
+            let span = rows.row_range(row);
+            rows.values_mut()[span]
+                .iter_mut()
+                .for_each(|value| *value = *value * scale / divisor);
+        }
+        Ok(Some(Self { rows, drawn }))
+    }
+
+    /// The sample's answer as a start for all rows. Those that were not drawn have no label.
+    pub(super) fn spread(&self, answer: &Solution, rows: usize) -> (Vec<u32>, Vec<f64>) {
+        let (mut labels, mut weights) = (vec![UNASSIGNED; rows], zeros(rows));
+        for (at, &(row, divisor)) in self.drawn.iter().enumerate() {
+            (labels[row], weights[row]) = (answer.labels[at], answer.weights[at] * divisor);
+        }
+        (labels, weights)
+    }
+}
+
+/// Each row's sum of scaled cells, or of their squares.
+fn masses(data: &Operand<'_>, is_squared: bool, machine: &Machine) -> Vec<f64> {
+    let (view, scale) = (data.view(), data.scale());
+    let term = |cell: &f64| cell * scale * if is_squared { cell * scale } else { 1.0 };
+    let mass = |cells: &[f64]| {
+        // Four running sums, because one would wait on each addition.
+        let mut sums = [0.0; 4];
+        let mut add = |group: &[f64]| {
+            sums.iter_mut()
+                .zip(group)
+                .for_each(|(sum, cell)| *sum += term(cell))
+        };
+        let (groups, rest) = cells.as_chunks::<4>();
+        groups.iter().for_each(|group| add(group));
+        add(rest);
+        sums.iter().sum()
+    };
+    let mut masses = zeros(view.rows);
+    machine.fill_rows(
+        view.rows,
+        view.stored().saturating_mul(8),
+        &mut masses,
+        |rows, out| {
+            rows.zip(out)
+                .for_each(|(row, out)| *out = view.lend_row(row, mass));
+        },
+    );
+    masses
+}

@@ -1,0 +1,292 @@
+//! Runs core solves one after another, under one clock, memory limit and observer.
+
+use std::borrow::Cow;
+
+use orthant_core::geometry::{Penalty, UNASSIGNED};
+use orthant_core::internal::{Outline, Placement};
+use orthant_core::{Effort, Method, Model, Phase, Real, Solver, State, Workspace, WorkspaceSize};
+
+use super::fit::{Fit, Status};
+use super::input::Input;
+use super::options::{Options, Start};
+use super::profile::{Axis, Profile};
+use super::solution::{Origin, Solution};
+use super::watch::{Steps, Watch};
+use crate::backend::{Machine, zeros};
+use crate::matrix::Matrix;
+use crate::matrix::memory::{available_memory, format_bytes};
+use crate::messages::{Error, Message, Result, Setting, Warning, WarningKind, message};
+
+/// A job this small is never refused for want of the machine's memory, which takes time to look up.
+const SURELY_AVAILABLE: u64 = 32 << 20;
+
+/// The solves behind one call of the library.
+pub(crate) struct Session<'a> {
+    pub(crate) options: &'a Options,
+    pub(crate) machine: Machine,
+    input: Input<'a>,
+    /// The caller's start, without the rows that preparation dropped.
+    start: Option<Cow<'a, Start>>,
+    watch: Watch<'a>,
+    held_bytes: u64,
+    evaluations: u64,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+/// What a model adds to its labels and weights.
+#[derive(Default)]
+pub(crate) struct Description {
+    pub(crate) parts: Option<Matrix>,
+    pub(crate) residuals: Option<Vec<f64>>,
+}
+
+impl<'a> Session<'a> {
+    pub(crate) fn new(options: &'a Options, input: Input<'a>, axis: Axis) -> Result<Self> {
+        let start = match (&options.start, axis) {
+            (Some(start), Axis::Columns) => Some(Cow::Borrowed(start)),
+            (Some(start), _) => Some(kept_start(start, input)?),
+            (None, _) => None,
+        };
+        Ok(Self {
+            options,
+            watch: Watch::new(options),
+            machine: Machine::new(options.backend, options.threads)?,
+            input,
+            start,
+            held_bytes: input.view.bytes(),
+            evaluations: 0,
+            warnings: Vec::new(),
+        })
+    }
+
+    /// Refuses the job unless `bytes` more fit beside what is held.
+    pub(crate) fn check_memory(&self, bytes: u64) -> Result<()> {
+        let needed = self.held_bytes.saturating_add(bytes);
+        let limit = match self.options.max_memory {
+            Some(limit) => limit,
+            None if needed <= SURELY_AVAILABLE => return Ok(()),
+            None => available_memory(),
+        };
+        if needed <= limit {
+            return Ok(());
+        }
+        let [needed, limit] = [needed, limit].map(format_bytes);
+        Err(Error::limit(message!(
+            "this job needs {needed} of memory, and the limit is {limit}; use a smaller k or less data, or raise ",
+            Setting::MAX_MEMORY
+        )))
+    }
+
+    /// The same, for memory that stays in use until the session ends.
+    pub(crate) fn hold_memory(&mut self, bytes: u64) -> Result<()> {
+        self.check_memory(bytes)?;
+        self.held_bytes += bytes;
+        Ok(())
+    }
+
+    /// The same, for memory that is in use during `work`.
+    pub(super) fn holding<R>(
+        &mut self,
+        bytes: u64,
+        work: impl FnOnce(&mut Self) -> Result<R>,
+    ) -> Result<R> {
+        self.hold_memory(bytes)?;
+        let result = work(self);
+        self.held_bytes -= bytes;
+        result
+    }
+
+    /// Runs solves whose objective is not the call's, and so is kept from the observer and the history.
+    pub(crate) fn aside<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
+        let was_aside = std::mem::replace(&mut self.watch.is_aside, true);
+        let result = work(self);
+        self.watch.is_aside = was_aside;
+        result
+    }
+
+    pub(crate) fn origin(&self) -> Origin<'static> {
+        self.start.as_ref().map_or(Origin::Cold, |_| Origin::Given)
+    }
+
+    /// Whether the time limit or the observer has asked for the end. Later solves then do no search.
+    pub(crate) fn is_stopped(&self) -> bool {
+        self.watch.stopped.is_some()
+    }
+
+    /// Counts a step of work outside the core, and tells whether to go on.
+    pub(crate) fn goes_on(&mut self) -> bool {
+        self.watch.note_step(Phase::Prepare, f64::INFINITY, None);
+        !self.is_stopped()
+    }
+
+    pub(crate) fn seconds(&self) -> f64 {
+        self.watch.began.elapsed().as_secs_f64()
+    }
+
+    /// Records a stage outside the core.
+    pub(crate) fn note_stage(&mut self, name: &'static str) {
+        self.watch.stages.note(name);
+    }
+
+    pub(crate) fn warn(&mut self, kind: WarningKind, message: impl Into<Message>) {
+        self.warnings.push(kind.says(message));
+    }
+
+    /// One core solve. `unit` multiplies its objective.
+    pub(super) fn solve<T: Real, M: Model<Float = T>>(
+        &mut self,
+        model: M,
+        method: impl Method<M>,
+        origin: Origin<'_>,
+        effort: Effort,
+        unit: f64,
+    ) -> Result<Solution> {
+        let v = self.options.penalty_entries();
+        let penalty = self.options.penalty(&v)?;
+        self.run(model, method, penalty, (origin, effort, unit), true)
+    }
+
+    /// Gives the rows that have no label their best one, even though the session is stopped.
+    pub(super) fn place<M: Model>(
+        &mut self,
+        model: M,
+        origin: Origin<'_>,
+        unit: f64,
+    ) -> Result<Solution>
+    where
+        Placement: Method<M>,
+    {
+        let mut placed = self.run(
+            model,
+            Placement,
+            Penalty::new(),
+            (origin, Effort::Fast, unit),
+            false,
+        )?;
+        placed.status = self.watch.stopped.unwrap_or(placed.status);
+        placed.is_placed = true;
+        if let Origin::Labels(before, _) = origin
+            && !self.watch.is_aside
+        {
+            let is_new = |(&before, &now): (&u32, &u32)| before == UNASSIGNED && now != UNASSIGNED;
+            if let count @ 1.. = before
+                .iter()
+                .zip(&placed.labels)
+                .filter(|&pair| is_new(pair))
+                .count()
+            {
+                self.warn(WarningKind::Stopped, format!(
+                    "the search was stopped before it came to {count} of the {} rows, so each of those has its nearest cluster; allow more time for a better answer",
+                    before.len()
+                ));
+            }
+        }
+        Ok(placed)
+    }
+
+    fn run<T: Real, M: Model<Float = T>>(
+        &mut self,
+        model: M,
+        method: impl Method<M>,
+        penalty: Penalty<'_, T>,
+        (origin, effort, unit): (Origin<'_>, Effort, f64),
+        may_stop: bool,
+    ) -> Result<Solution> {
+        let (size, shape) = (WorkspaceSize::of(&model, &method), model.shape());
+        let outline = Outline::of(&model, &method);
+        self.check_memory(size.bytes::<T>() as u64)?;
+        let (mut floats, mut indices) = (zeros(size.floats), zeros(size.indices));
+        let (mut state, workspace) = (State::new(), Workspace::new(&mut floats, &mut indices));
+        let settings = self.options.settings().with_effort(effort);
+        let solver: &mut dyn Steps<T> =
+            &mut Solver::new(model, method, &settings, &mut state, workspace)?
+                .with_backend(&self.machine)
+                .with_penalty(penalty)?;
+        solver.start_from(origin, self.start.as_deref(), [shape.rows, shape.clusters])?;
+        let outline = if matches!(origin, Origin::Cold) {
+            outline
+        } else {
+            outline.warm()
+        };
+        let answer = self.watch.drive(solver, outline, unit, may_stop);
+        self.evaluations += u64::from(answer.evaluations);
+        Ok(Solution::of(&answer, unit, self.watch.stopped))
+    }
+
+    /// The fit for a solution, with an entry for each item of the input.
+    pub(crate) fn finish(
+        self,
+        profile: Profile,
+        k: usize,
+        solution: Solution,
+        description: Description,
+    ) -> Result<Fit> {
+        if !solution.objective.is_finite() && solution.status != Status::NonFinite {
+            return Err(Error::input(
+                "the objective overflows; divide the data by a constant, which changes no label",
+            ));
+        }
+        let seconds = self.seconds();
+        let Watch {
+            mut history,
+            steps,
+            stages,
+            ..
+        } = self.watch;
+        // An f32 search can claim a little more than the f64 answer has.
+        history.retain(|&(_, objective)| objective > solution.objective);
+        history.push((steps, solution.objective));
+        let items = if profile.axis == Axis::Columns {
+            Input::none()
+        } else {
+            self.input
+        };
+        let label = |&label: &u32| (label != UNASSIGNED).then_some(label as usize);
+        let warnings = [self.warnings, stages.ignored(self.options)].concat();
+        Ok(Fit {
+            k,
+            labels: items.spread(solution.labels.iter().map(label).collect(), 1),
+            weights: items.spread(solution.weights, 1),
+            objective: solution.objective,
+            status: solution.status,
+            stationarity: solution.stationarity,
+            bound: solution.bound.map(|bound| bound.min(solution.objective)),
+            is_optimal: solution.is_optimal,
+            is_copositive: None,
+            evaluations: self.evaluations,
+            backend: self.machine.name(),
+            recipe: description
+                .parts
+                .as_ref()
+                .map(|_| self.input.recipe())
+                .unwrap_or_default(),
+            parts: description.parts,
+            residuals: description.residuals.map(|all| items.spread(all, 1)),
+            history,
+            stages: stages.names,
+            warning_texts: warnings.iter().map(Warning::to_string).collect(),
+            warnings,
+            label_names: None,
+            seconds,
+            profile,
+        })
+    }
+}
+
+fn kept_start<'a>(start: &'a Start, input: Input<'_>) -> Result<Cow<'a, Start>> {
+    let Some(rows) = input.kept() else {
+        return Ok(Cow::Borrowed(start));
+    };
+    let needed = input.rows();
+    Ok(Cow::Owned(match start {
+        Start::Labels(labels) if labels.len() == needed => {
+            Start::Labels(input.gather(labels).into())
+        }
+        Start::Matrix(x) if x.rows == needed => Start::Matrix(x.select_rows(rows)?),
+        _ => {
+            return Err(Error::input(format!(
+                "the start does not have {needed} rows; give one for each row of the input, the dropped ones too"
+            )));
+        }
+    }))
+}

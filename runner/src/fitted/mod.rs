@@ -1,0 +1,13 @@
+//! A fitted model: what labels new rows, and can be saved, loaded and exported.
+
+mod export;
+mod file;
+#[cfg(fuzzing)]
+pub(crate) mod fuzzing;
+mod model;
+mod predict;
+
+pub use export::Language;
+pub(crate) use model::Kind;
+pub use model::Model;
+pub use predict::Prediction;

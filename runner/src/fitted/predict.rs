@@ -1,0 +1,338 @@
+//! Labels and coordinates for new rows.
+
+use orthant_core::Real;
+use orthant_core::geometry::UNASSIGNED;
+use orthant_core::internal::{NewRow, Rule, Table};
+
+use super::model::{Kind, Model};
+use crate::drive::input::{AsInput, Data, Input};
+use crate::drive::profile::Axis;
+use crate::drive::{Operand, Session};
+use crate::io::{Dataset, Reader, Source};
+use crate::matrix::{Matrix, View};
+use crate::messages::{Error, Result, Warning};
+use crate::models::unmix::abundances_of;
+use crate::prepare::{Negative, Prepared};
+
+/// What a [`Model`] says of new rows. Each list has an entry for every row of the input.
+#[derive(Clone, Debug)]
+pub struct Prediction {
+    labels: Vec<Option<usize>>,
+    /// How strongly each row stands for its label.
+    pub(crate) strengths: Vec<f64>,
+    residuals: Option<Vec<f64>>,
+    coordinates: Option<Matrix>,
+    warnings: Vec<Warning>,
+    pub(crate) seconds: f64,
+}
+
+impl Prediction {
+    /// Each row's label. A row has none if it was dropped, or has nothing in common with any part.
+    pub fn labels(&self) -> &[Option<usize>] {
+        &self.labels
+    }
+
+    /// Each prepared row's squared distance from its part or mean. The KL loss and PCA have none.
+    pub fn residuals(&self) -> Option<&[f64]> {
+        self.residuals.as_deref()
+    }
+
+    /// Each row's abundances under a model of [`Unmix`](crate::Unmix), or its components under one
+    /// of [`Pca`](crate::Pca).
+    pub fn coordinates(&self) -> Option<&Matrix> {
+        self.coordinates.as_ref()
+    }
+
+    /// What preparing the rows changed, where `predict` did that itself.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+impl Model {
+    /// Reads new rows in the model's columns. For a model of raw text, it counts the model's words.
+    pub fn read(&self, source: impl Into<Source>, reader: &Reader) -> Result<Dataset> {
+        reader.read_like(
+            source,
+            self.parts.columns,
+            self.column_names(),
+            self.recipe.is_text,
+        )
+    }
+
+    /// Prepares new rows in place, as the fitted ones were. Columns are matched by name where both
+    /// sides have names. [`predict`](Self::predict) does this itself, on a copy.
+    pub fn prepare(&self, data: impl Into<Dataset>) -> Result<Prepared> {
+        self.preparation().apply(data)
+    }
+
+    /// Labels new rows, given in the units of the input that was fitted.
+    pub fn predict(&self, data: impl Data) -> Result<Prediction> {
+        self.on_prepared(data.as_input(), |session, input, rows| {
+            self.label(session, input, rows)
+        })
+    }
+
+    /// Gives each new row k numbers.
+    ///
+    /// | model | the numbers |
+    /// | --- | --- |
+    /// | ONMF, KL | the multiple of its part that the row is nearest to, and 0 for the other parts |
+    /// | k-means | its distance from each mean |
+    /// | unmixing | its abundances |
+    /// | PCA | its components |
+    pub fn transform(&self, data: impl Data) -> Result<Matrix> {
+        self.on_prepared(data.as_input(), |session, input, rows| match self.kind {
+            Kind::Cluster(rule) => {
+                let values = match rule {
+                    Rule::NearestMean => self.distances(session, rows.view()),
+                    _ => self.multiples(session, rule, rows.view()),
+                };
+                self.by_input_row(input, values?)
+            }
+            Kind::Pca { ref means } => {
+                self.by_input_row(input, self.components(session, rows.view(), means)?)
+            }
+            Kind::Unmix { ref endmembers } => {
+                let choices = self.choose(session, Rule::SmallestAngle, rows.view())?;
+                let labels = Vec::from_iter(choices.iter().map(|choice| choice.0));
+                self.by_input_row(input, abundances_of(session, rows, endmembers, &labels)?)
+            }
+        })
+    }
+
+    /// Calls `work` on the rows as prepared: the caller's own, if they are ready as they are.
+    fn on_prepared<R>(
+        &self,
+        input: Input<'_>,
+        work: impl FnOnce(&mut Session<'_>, Input<'_>, &Operand<'_>) -> Result<R>,
+    ) -> Result<R> {
+        let (plan, mut session) = (
+            self.preparation(),
+            Session::new(&self.options, input, Axis::Rows)?,
+        );
+        session.hold_memory(3 * self.parts.bytes() + 64 * input.view.rows as u64)?;
+        let has_the_columns = input.view.columns == self.parts.columns
+            && (input.column_names().zip(self.column_names()))
+                .is_none_or(|(found, wanted)| found == wanted);
+        if let Some(prepared) = input.prepared {
+            if !has_the_columns || prepared.preparation() != plan {
+                return Err(Error::input(
+                    "these rows were prepared in another way than the model's; give them unprepared, or use `Model::prepare`",
+                ));
+            }
+            let rows = Operand::scan(input.view, &session.machine)?;
+            return work(&mut session, input, &rows);
+        }
+        if has_the_columns
+            && plan.is_identity()
+            && let Ok(rows) = Operand::scan(input.view, &session.machine)
+            && (rows.is_nonnegative() || plan.negative == Negative::Allow)
+        {
+            return work(&mut session, input, &rows);
+        }
+        session.hold_memory(input.view.bytes().max(8 * input.view.stored() as u64))?;
+        let copy = input
+            .dataset
+            .cloned()
+            .unwrap_or_else(|| input.view.to_matrix().into());
+        let known = copy.warnings().len();
+        let prepared = self.prepare(copy)?;
+        prepared.data().warnings()[known..]
+            .iter()
+            .for_each(|it| session.warn(it.kind(), it.message().clone()));
+        let rows = Operand::scan(prepared.matrix().view(), &session.machine)?;
+        work(&mut session, prepared.as_input(), &rows)
+    }
+
+    fn label(
+        &self,
+        session: &mut Session<'_>,
+        input: Input<'_>,
+        rows: &Operand<'_>,
+    ) -> Result<Prediction> {
+        let view = rows.view();
+        let components = match &self.kind {
+            Kind::Pca { means } => Some(self.components(session, view, means)?),
+            _ => None,
+        };
+        let (labels, mut strengths): (Vec<u32>, Vec<f64>) = match (self.rule(), &components) {
+            (Some(rule), _) => self.choose(session, rule, view)?.into_iter().unzip(),
+            (None, all) => all
+                .iter()
+                .flat_map(|all| all.chunks_exact(self.k()))
+                .map(largest_in_size)
+                .unzip(),
+        };
+        let left = |(row, along): (usize, &f64)| {
+            (view.row(row).map(|(_, x)| x * x).sum::<f64>() - along * along).max(0.0)
+        };
+        let residuals = match self.rule() {
+            Some(Rule::SmallestAngle) => Some(strengths.iter().enumerate().map(left).collect()),
+            Some(Rule::NearestMean) => Some(strengths.clone()),
+            _ => None,
+        };
+        if matches!(self.rule(), Some(Rule::NearestMean | Rule::Likeliest)) {
+            strengths.fill(1.0);
+        }
+        let abundances = self
+            .endmembers()
+            .map(|spectra| abundances_of(session, rows, spectra, &labels));
+        let coordinates = abundances.transpose()?.or(components);
+        let label = |&label: &u32| (label != UNASSIGNED).then_some(label as usize);
+        Ok(Prediction {
+            labels: input.spread(labels.iter().map(label).collect(), 1),
+            strengths: input.spread(strengths, 1),
+            residuals: residuals.map(|all| input.spread(all, 1)),
+            coordinates: coordinates
+                .map(|all| self.by_input_row(input, all))
+                .transpose()?,
+            warnings: std::mem::take(&mut session.warnings),
+            seconds: session.seconds(),
+        })
+    }
+
+    fn by_input_row(&self, input: Input<'_>, values: Vec<f64>) -> Result<Matrix> {
+        let values = input.spread(values, self.k());
+        Matrix::dense(values.len() / self.k(), self.k(), values)
+    }
+
+    /// Each row's label and score, by the core's rule.
+    fn choose(&self, session: &Session<'_>, rule: Rule, rows: View<'_>) -> Result<Vec<(u32, f64)>> {
+        let (k, mut values) = (
+            self.k(),
+            Matrix::dense(self.k(), self.parts.columns, self.table()?)?,
+        );
+        if rows.is_sparse() {
+            values = values.transpose();
+        }
+        let table = Table::new(
+            values.values(),
+            k,
+            values.view().unit_scale(),
+            rows.is_sparse(),
+        );
+        let lengths = Vec::from_iter((0..k).map(|part| table.squared_length(part)));
+        let mut choices = vec![(UNASSIGNED, 0.0); rows.rows];
+        session.machine.fill_rows(
+            rows.rows,
+            rows.stored().saturating_mul(8 * k),
+            &mut choices,
+            |range, out| {
+                for (row, out) in range.zip(out) {
+                    let (label, score) = with_new_row(rows, row, |row| {
+                        rule.choose(&table, row, |part| lengths[part])
+                    });
+                    *out = (label.unwrap_or(UNASSIGNED), score);
+                }
+            },
+        );
+        Ok(choices)
+    }
+
+    /// k numbers for each row, which `write` fills in.
+    fn per_part(
+        &self,
+        session: &mut Session<'_>,
+        rows: View<'_>,
+        write: impl Fn(usize, &mut [f64]) + Sync,
+    ) -> Result<Vec<f64>> {
+        let k = self.k();
+        session.hold_memory((8 * rows.rows as u64).saturating_mul(k as u64))?;
+        let mut all = vec![0.0; rows.rows * k];
+        session.machine.fill_rows(
+            rows.rows,
+            rows.stored().saturating_mul(8 * k),
+            &mut all,
+            |range, out| {
+                range
+                    .zip(out.chunks_exact_mut(k))
+                    .for_each(|(row, out)| write(row, out));
+            },
+        );
+        Ok(all)
+    }
+
+    fn components(
+        &self,
+        session: &mut Session<'_>,
+        rows: View<'_>,
+        means: &[f64],
+    ) -> Result<Vec<f64>> {
+        let loadings = self.parts.transpose();
+        let origin = |label| self.parts.row(label).map(|(at, x)| x * means[at]).sum();
+        let origin: Vec<f64> = (0..self.k()).map(origin).collect();
+        self.per_part(session, rows, |row, out| {
+            for (column, value) in rows.row(row) {
+                (out.iter_mut().zip(loadings.stored_row(column).1))
+                    .for_each(|(out, x)| *out += value * x);
+            }
+            out.iter_mut()
+                .zip(&origin)
+                .for_each(|(out, origin)| *out -= origin);
+        })
+    }
+
+    fn distances(&self, session: &mut Session<'_>, rows: View<'_>) -> Result<Vec<f64>> {
+        let scale = self.parts.view().unit_scale();
+        let alone = |part| Table::new(self.parts.stored_row(part).1, 1, scale, false);
+        let means = Vec::from_iter(
+            (0..self.k())
+                .map(alone)
+                .map(|mean| (mean.squared_length(0), mean)),
+        );
+        self.per_part(session, rows, |row, out| {
+            with_new_row(rows, row, |row| {
+                for (out, (length, mean)) in out.iter_mut().zip(&means) {
+                    *out = Rule::NearestMean.choose(mean, row, |_| *length).1.sqrt();
+                }
+            });
+        })
+    }
+
+    /// A row's length along its part over the part's, or under KL its sum over the part's.
+    fn multiples(&self, session: &mut Session<'_>, rule: Rule, rows: View<'_>) -> Result<Vec<f64>> {
+        let (choices, is_counts) = (self.choose(session, rule, rows)?, rule == Rule::Likeliest);
+        let join =
+            |size: f64, (_, x): (usize, f64)| if is_counts { size + x } else { size.hypot(x) };
+        let sizes = Vec::from_iter((0..self.k()).map(|part| self.parts.row(part).fold(0.0, join)));
+        self.per_part(session, rows, |row, out| {
+            let (label, along) = (choices[row].0 as usize, choices[row].1);
+            if let Some(out) = out.get_mut(label) {
+                *out = if is_counts {
+                    rows.row(row).fold(0.0, join)
+                } else {
+                    along
+                }
+                .over(sizes[label]);
+            }
+        })
+    }
+}
+
+fn with_new_row<R>(rows: View<'_>, row: usize, work: impl FnOnce(&NewRow<'_, f64>) -> R) -> R {
+    rows.lend_row(row, |values| {
+        let scale = values
+            .iter()
+            .map(|value| value.abs())
+            .fold(0.0, Real::max)
+            .unit_scale();
+        work(&NewRow {
+            columns: rows.row_columns(row),
+            values,
+            scale,
+        })
+    })
+}
+
+/// The first of the components that are largest in size, and that size.
+fn largest_in_size(components: &[f64]) -> (u32, f64) {
+    let larger = |best: (u32, f64), (label, x): (u32, &f64)| {
+        if x.abs() > best.1 {
+            (label, x.abs())
+        } else {
+            best
+        }
+    };
+    (0..).zip(components).fold((UNASSIGNED, 0.0), larger)
+}

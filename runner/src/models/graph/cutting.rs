@@ -1,0 +1,188 @@
+//! The four objectives on a graph, and the way to each.
+
+use orthant_core::Effort;
+
+use super::components::{self, Pieces};
+use super::cut::{Balance, CutProblem};
+use crate::drive::multilevel::{self, Goal};
+use crate::drive::options::{Method, Options};
+use crate::drive::{self, Operand, Origin, Session, Solution};
+use crate::messages::{Error, Result, WarningKind};
+use crate::models::trace::{LowRank, TraceForm, TraceProblem};
+
+/// What is minimised over the clusters S of a graph with edge weights W and degrees D.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GraphObjective {
+    /// k − Σ W(S, S) / w(S), where w is the degree plus the regulariser times the mean degree.
+    #[default]
+    NormalizedCut,
+    /// Σ cut(S) / |S|.
+    RatioCut,
+    /// tr(Xᵀ(D − W)X), with free weights: nonnegative Laplacian embedding.
+    Laplacian,
+    /// −tr(XᵀWX), with free weights: symmetric ONMF.
+    Symmetric,
+}
+
+/// What [`Graph`] and [`Spectral`](crate::Spectral) both ask of a graph.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cutting {
+    pub(crate) k: usize,
+    pub(crate) objective: GraphObjective,
+    pub(crate) regularize: f64,
+}
+
+impl Cutting {
+    pub(crate) fn new(k: usize) -> Self {
+        Self {
+            k,
+            objective: GraphObjective::default(),
+            regularize: 0.5,
+        }
+    }
+
+    pub(crate) fn in_words(&self) -> &'static str {
+        match self.objective {
+            GraphObjective::NormalizedCut if self.regularize == 0.0 => "normalised cut",
+            GraphObjective::NormalizedCut => "regularised normalised cut",
+            GraphObjective::RatioCut => "ratio cut",
+            GraphObjective::Laplacian => "the trace of Xᵀ(D − W)X",
+            GraphObjective::Symmetric => "the trace of −XᵀWX",
+        }
+    }
+
+    fn has_fixed_weights(&self) -> bool {
+        use GraphObjective::{NormalizedCut, RatioCut};
+        matches!(self.objective, NormalizedCut | RatioCut)
+    }
+
+    /// Finds the faults that need no graph.
+    pub(crate) fn check(&self, nodes: usize, options: &Options) -> Result<()> {
+        let (asked, most) = (self.k, nodes);
+        if !(1..=most).contains(&asked) {
+            return Err(orthant_core::Error::Clusters { asked, most }.into());
+        }
+        if self.has_fixed_weights() && options.method != Method::Auto {
+            return Err(Error::input(format!(
+                "the method '{}' needs free weights, and a cut fixes them; use the method auto, or the objective laplacian or symmetric",
+                options.method
+            )));
+        }
+        Ok(())
+    }
+
+    /// How many of the pieces could each be a cluster that adds nothing to the objective.
+    fn free_pieces(&self, pieces: &Pieces) -> usize {
+        match self.objective {
+            GraphObjective::RatioCut | GraphObjective::Laplacian => pieces.count(),
+            GraphObjective::NormalizedCut if self.regularize == 0.0 => {
+                pieces.count() - pieces.isolated()
+            }
+            _ => 0,
+        }
+    }
+
+    /// `term` is added to the Laplacian.
+    pub(crate) fn solve(
+        &self,
+        session: &mut Session<'_>,
+        graph: &Operand<'_>,
+        pieces: &Pieces,
+        term: Option<&LowRank>,
+    ) -> Result<Solution> {
+        let mut solution = match self.objective {
+            GraphObjective::NormalizedCut | GraphObjective::RatioCut => {
+                self.solve_cut(session, graph, pieces)
+            }
+            GraphObjective::Laplacian => {
+                self.solve_trace(session, graph, pieces, TraceForm::Laplacian(term))
+            }
+            GraphObjective::Symmetric => {
+                self.solve_trace(session, graph, pieces, TraceForm::Negated)
+            }
+        }?;
+        components::label_by_nearest(graph.view(), &mut solution);
+        Ok(solution)
+    }
+
+    fn solve_cut(
+        &self,
+        session: &mut Session<'_>,
+        graph: &Operand<'_>,
+        pieces: &Pieces,
+    ) -> Result<Solution> {
+        let balance = match self.objective {
+            GraphObjective::RatioCut => Balance::Nodes,
+            _ => Balance::Degrees(self.regularize),
+        };
+        let problem = CutProblem {
+            k: self.k,
+            balance,
+            sizes: None,
+            goal: Goal::Optimum,
+        };
+        match session.origin() {
+            Origin::Cold if self.free_pieces(pieces) >= self.k => {
+                multilevel::refine(session, &problem, graph, &pieces.packed(self.k))
+            }
+            Origin::Cold => multilevel::solve(session, &problem, graph),
+            _ => drive::solve(session, &problem, graph),
+        }
+    }
+
+    /// A cut is far cheaper to search for, and a better start than eigenvectors.
+    fn solve_trace(
+        &self,
+        session: &mut Session<'_>,
+        graph: &Operand<'_>,
+        pieces: &Pieces,
+        form: TraceForm<'_>,
+    ) -> Result<Solution> {
+        let (problem, options) = (TraceProblem { form, k: self.k }, session.options);
+        if options.method != Method::Auto || options.start.is_some() {
+            return drive::solve(session, &problem, graph);
+        }
+        let objective = match form {
+            TraceForm::Negated => GraphObjective::NormalizedCut,
+            _ => GraphObjective::RatioCut,
+        };
+        let cutting = Self {
+            objective,
+            ..Self::new(self.k)
+        };
+        let cut = session.aside(|session| cutting.solve_cut(session, graph, pieces))?;
+        let warm = drive::solve_from(session, &problem, graph, cut.as_origin())?;
+        // Small graphs have time for the model's own starts too.
+        let affordable = match options.settings.effort {
+            Effort::Fast => 0,
+            Effort::Normal => 20_000,
+            _ => 1_000_000,
+        };
+        let is_least = matches!(form, TraceForm::Laplacian(None)) && cut.objective == 0.0;
+        if graph.view().rows * self.k > affordable || is_least || session.is_stopped() {
+            return Ok(warm);
+        }
+        Ok(warm.or_later(drive::solve(session, &problem, graph)?))
+    }
+
+    pub(super) fn warn(&self, session: &mut Session<'_>, pieces: &Pieces) {
+        let isolated = pieces.isolated();
+        let (count, largest) = (pieces.count() - isolated, pieces.largest());
+        if self.k > 1 && self.free_pieces(pieces) >= self.k {
+            session.warn(WarningKind::Answer, format!(
+                "the graph is disconnected, and its {} components can be grouped without cutting an edge, so the clusters say nothing more; the regularised normalised cut, which is the default, looks inside them",
+                pieces.count()
+            ));
+        } else if count > 1 {
+            session.warn(WarningKind::Answer, format!(
+                "the graph is disconnected: it has {count} components with edges, the largest of {largest} nodes; components that share a cluster need have nothing in common"
+            ));
+        }
+        if isolated > 0 {
+            session.warn(WarningKind::Answer, format!(
+                "isolated nodes: {isolated}; they have no edge, so their labels, if they get any, mean nothing"
+            ));
+        }
+    }
+}

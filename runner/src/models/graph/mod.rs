@@ -1,0 +1,131 @@
+//! Clustering the nodes of a graph.
+
+mod components;
+mod cut;
+mod cutting;
+
+use super::builder::builder;
+use super::trace::check_square;
+use crate::drive::fit::Fit;
+use crate::drive::input::{Data, Input};
+use crate::drive::options::Options;
+use crate::drive::profile::{Axis, Curve, Profile};
+use crate::drive::{Description, Operand, Session};
+use crate::matrix::Matrix;
+use crate::messages::{Error, Result};
+use crate::prepare::{Needs, Negative};
+
+pub(super) use components::Pieces;
+pub(super) use cutting::Cutting;
+pub use cutting::GraphObjective;
+
+/// Finds clusters of nodes with few edges between them.
+///
+/// ```
+/// let triangles = [(0, 1), (1, 2), (0, 2), (2, 3), (3, 4), (4, 5), (3, 5)];
+/// let edges = triangles.iter().flat_map(|&(a, b)| [(a, b, 1.0), (b, a, 1.0)]);
+/// let fit = orthant::Graph::new(2).regularize(0.0).fit(&orthant::Matrix::from_entries(6, 6, edges)?)?;
+/// assert!((fit.objective() - 2.0 / 7.0).abs() < 1e-12);
+/// # Ok::<(), orthant::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Graph {
+    cutting: Cutting,
+    options: Options,
+}
+
+builder!(Graph => Fit);
+
+impl Graph {
+    /// Asks for `k` clusters.
+    pub fn new(k: usize) -> Self {
+        Self {
+            cutting: Cutting::new(k),
+            options: Options::new(),
+        }
+    }
+
+    /// What to minimise.
+    #[must_use]
+    pub fn objective(mut self, objective: GraphObjective) -> Self {
+        self.cutting.objective = objective;
+        self
+    }
+
+    /// The normalised cut's regulariser. The default, 0.5, keeps it from splitting off tiny pieces,
+    /// and 0 gives the plain cut.
+    #[must_use]
+    pub fn regularize(mut self, regularize: f64) -> Self {
+        self.cutting.regularize = regularize;
+        self
+    }
+
+    /// Solves for a symmetric matrix of nonnegative edge weights. Its diagonal is ignored.
+    pub fn fit(&self, adjacency: impl Data) -> Result<Fit> {
+        self.solve(adjacency.as_input())
+    }
+
+    fn profile(&self) -> Profile {
+        let needs = Needs {
+            negative: Negative::Error,
+            symmetric: true,
+            ..Needs::default()
+        };
+        Profile {
+            item: "node",
+            axis: Axis::Square,
+            needs,
+            ..Profile::new("graph", self.cutting.in_words(), Curve::Sum)
+        }
+    }
+
+    fn solve(&self, input: Input<'_>) -> Result<Fit> {
+        check_square(input.view)?;
+        self.cutting.check(input.view.rows, &self.options)?;
+        let mut session = Session::new(&self.options, input, Axis::Square)?;
+        let given = Operand::scan(input.view, &session.machine)?;
+        let edges = edges_alone(&given, &mut session)?;
+        let graph = match &edges {
+            Some(edges) => Operand::scan(edges.view(), &session.machine)?,
+            None => given,
+        };
+        let pieces = Pieces::of(graph.view());
+        self.cutting.warn(&mut session, &pieces);
+        let solution = self.cutting.solve(&mut session, &graph, &pieces, None)?;
+        session.finish(
+            self.profile(),
+            self.cutting.k,
+            solution,
+            Description::default(),
+        )
+    }
+}
+
+/// Checks the graph, and gives a sparse copy with no loops unless it is one already.
+fn edges_alone(given: &Operand<'_>, session: &mut Session<'_>) -> Result<Option<Matrix>> {
+    let (adjacency, n) = (given.view(), given.view().rows);
+    match orthant_core::Cut::ratio(given.core::<f64>(), 1) {
+        Err(orthant_core::Error::Negative { row, column }) => {
+            return Err(Error::input(format!(
+                "the edge weight in row {}, column {} is negative, and a cut needs weights of 0 or more; remove the edge, or use the trace model",
+                row + 1,
+                column + 1
+            )));
+        }
+        Err(orthant_core::Error::AllZero) | Ok(_) => {}
+        Err(error) => return Err(error.into()),
+    }
+    let nonzeros = adjacency.cells().count();
+    let loops = (0..n).filter(|&node| adjacency.get(node, node) != 0.0);
+    let edges = nonzeros - loops.count();
+    if edges == 0 {
+        return Err(Error::input(
+            "the graph has no edge between two nodes, so there is nothing to cut; check the input",
+        ));
+    }
+    if adjacency.is_sparse() && edges == nonzeros {
+        return Ok(None);
+    }
+    session.hold_memory(16 * edges as u64)?;
+    Matrix::from_entries(n, n, adjacency.cells().filter(|cell| cell.0 != cell.1)).map(Some)
+}

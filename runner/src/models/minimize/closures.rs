@@ -1,0 +1,114 @@
+//! A user's closures over f64, as the core's objectives of either precision.
+
+use orthant_core::{Objective, Real, TwoBlockObjective};
+
+pub(super) type Evaluate<'a> = dyn FnMut(&[f64], &mut [f64]) -> f64 + 'a;
+pub(super) type Multiply<'a> = dyn FnMut(&[f64], &[f64], &mut [f64]) + 'a;
+type EvaluateBoth<'a> = dyn FnMut(&[f64], &[f64], &mut [f64], &mut [f64]) -> f64 + 'a;
+
+/// The closures compute in f64, whatever the solver's precision.
+#[derive(Default)]
+struct Copies([Vec<f64>; 4]);
+
+impl Copies {
+    /// Calls `work` on copies of two inputs and two outputs, and copies the outputs back.
+    fn call<T: Real, R>(
+        &mut self,
+        inputs: [&[T]; 2],
+        outputs: [&mut [T]; 2],
+        work: impl FnOnce([&[f64]; 2], [&mut [f64]; 2]) -> R,
+    ) -> R {
+        let originals = [inputs[0], inputs[1], outputs[0], outputs[1]];
+        for (copy, original) in self.0.iter_mut().zip(originals) {
+            copy.clear();
+            copy.extend(original.iter().map(|entry| entry.to_f64()));
+        }
+        let [first, second, third, fourth] = &mut self.0;
+        let result = work([first, second], [third, fourth]);
+        for (output, copy) in outputs.into_iter().zip([third, fourth]) {
+            for (entry, &found) in output.iter_mut().zip(&*copy) {
+                *entry = T::of(found);
+            }
+        }
+        result
+    }
+}
+
+pub(super) struct Closures<'a> {
+    evaluate: &'a mut Evaluate<'a>,
+    multiply: Option<&'a mut Multiply<'a>>,
+    copies: Copies,
+}
+
+impl<'a> Closures<'a> {
+    pub(super) fn new(
+        evaluate: &'a mut Evaluate<'a>,
+        multiply: Option<&'a mut Multiply<'a>>,
+    ) -> Self {
+        Self {
+            evaluate,
+            multiply,
+            copies: Copies::default(),
+        }
+    }
+}
+
+impl<T: Real> Objective<T> for Closures<'_> {
+    fn evaluate(&mut self, x: &[T], gradient: &mut [T]) -> T {
+        T::of(
+            self.copies
+                .call([x, &[]], [gradient, &mut []], |[x, _], [gradient, _]| {
+                    (self.evaluate)(x, gradient)
+                }),
+        )
+    }
+
+    fn hessian_product(&mut self, x: &[T], direction: &[T], out: &mut [T]) -> bool {
+        let Some(multiply) = &mut self.multiply else {
+            return false;
+        };
+        self.copies.call(
+            [x, direction],
+            [out, &mut []],
+            |[x, direction], [out, _]| {
+                multiply(x, direction, out);
+            },
+        );
+        true
+    }
+}
+
+pub(super) struct TwoBlockClosures<'a> {
+    evaluate: &'a mut EvaluateBoth<'a>,
+    project: &'a mut dyn FnMut(&mut [f64]),
+    copies: Copies,
+}
+
+impl<'a> TwoBlockClosures<'a> {
+    pub(super) fn new(
+        evaluate: &'a mut EvaluateBoth<'a>,
+        project: &'a mut dyn FnMut(&mut [f64]),
+    ) -> Self {
+        Self {
+            evaluate,
+            project,
+            copies: Copies::default(),
+        }
+    }
+}
+
+impl<T: Real> TwoBlockObjective<T> for TwoBlockClosures<'_> {
+    fn evaluate(&mut self, x: &[T], y: &[T], x_gradient: &mut [T], y_gradient: &mut [T]) -> T {
+        T::of(
+            self.copies
+                .call([x, y], [x_gradient, y_gradient], |[x, y], [in_x, in_y]| {
+                    (self.evaluate)(x, y, in_x, in_y)
+                }),
+        )
+    }
+
+    fn project(&mut self, y: &mut [T]) {
+        self.copies
+            .call([&[], &[]], [&mut [], y], |_, [_, y]| (self.project)(y));
+    }
+}

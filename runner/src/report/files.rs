@@ -1,0 +1,109 @@
+//! Which files a result has.
+
+use std::io::{self, Write};
+
+use super::outcome::{Names, Outcome, Scene};
+use super::picture::Picture;
+use super::{page, tables};
+use crate::fitted::Model;
+use crate::io::{envi_abundances, envi_labels, write_npy};
+use crate::matrix::Matrix;
+
+pub(super) type Out = io::BufWriter<std::fs::File>;
+/// Takes a file's name, and what writes it.
+type Add<'a> = dyn FnMut(&str, &dyn Fn(&mut Out) -> io::Result<()>) -> io::Result<()> + 'a;
+
+/// The file that lists a result's files.
+pub(super) const INDEX: &str = "result.json";
+
+/// Every name that a result's file can have, but for the numbered abundance maps.
+const NAMES: [&str; 13] = [
+    INDEX,
+    "labels.csv",
+    "report.html",
+    "parts.csv",
+    "model.npz",
+    "endmembers.csv",
+    "abundances.npy",
+    "abundances.hdr",
+    "abundances.img",
+    "labels.hdr",
+    "labels.img",
+    "labels.png",
+    "sample.csv",
+];
+
+pub(super) fn is_result_file(name: &str) -> bool {
+    let number = name
+        .strip_prefix("abundance-")
+        .and_then(|rest| rest.strip_suffix(".png"));
+    NAMES.contains(&name) || number.is_some_and(|number| number.parse::<u32>().is_ok())
+}
+
+/// Adds every file but the index.
+pub(super) fn add_all(outcome: &Outcome, add: &mut Add<'_>) -> io::Result<()> {
+    if let Some((matrix, rows, columns)) = outcome.sample {
+        add("sample.csv", &|out| {
+            tables::write_matrix(out, matrix, "name", |row| rows.get(row).into(), columns)
+        })?;
+    }
+    if let Some(model) = outcome
+        .fit
+        .and_then(|fit| Model::from_detail(fit, outcome.detail))
+    {
+        add("model.npz", &|out| model.write(out))?;
+    }
+    add("labels.csv", &|out| {
+        tables::write_labels(out, outcome, |name| name.into())
+    })?;
+    if let Some(parts) = outcome.details.parts {
+        add_by_label(add, "parts.csv", parts, outcome.column_names)?;
+    }
+    if let Some(scene) = &outcome.details.scene {
+        add_scene(add, scene, outcome)?;
+    }
+    add("report.html", &|out| {
+        page::write(out as &mut dyn Write, outcome)
+    })
+}
+
+fn add_by_label(add: &mut Add<'_>, name: &str, matrix: &Matrix, columns: Names) -> io::Result<()> {
+    add(name, &|out| {
+        tables::write_matrix(out, matrix, "label", |label| label.to_string(), columns)
+    })
+}
+
+/// Adds the spectra and the abundances, and their maps if the pixels form an image.
+fn add_scene(add: &mut Add<'_>, scene: &Scene, outcome: &Outcome) -> io::Result<()> {
+    let (abundances, labels, k) = (scene.abundances, outcome.labels, outcome.k());
+    let wavelengths = scene.image.and_then(|image| image.wavelengths());
+    let wavelengths = wavelengths.map(|values| Vec::from_iter(values.iter().map(f64::to_string)));
+    let bands = Names(wavelengths.as_deref().or(outcome.column_names.0));
+    add_by_label(add, "endmembers.csv", scene.endmembers, bands)?;
+    add("abundances.npy", &|out| {
+        write_npy(out, &[abundances.rows(), k], abundances.values())
+    })?;
+    let Some(image) = scene.image else {
+        return Ok(());
+    };
+    let materials: Vec<_> = (0..k).map(|label| format!("material {label}")).collect();
+    for (stem, envi) in [
+        ("labels", envi_labels(image, labels, k)),
+        ("abundances", envi_abundances(image, abundances, &materials)),
+    ] {
+        add(&format!("{stem}.hdr"), &|out| {
+            out.write_all(envi.header.as_bytes())
+        })?;
+        add(&format!("{stem}.img"), &|out| out.write_all(&envi.data))?;
+    }
+    add("labels.png", &|out| {
+        Picture::labels(image, labels, usize::MAX).write_png(out)
+    })?;
+    for material in 0..k {
+        let picture = Picture::abundance(image, abundances, material, usize::MAX);
+        add(&format!("abundance-{material}.png"), &|out| {
+            picture.write_png(out)
+        })?;
+    }
+    Ok(())
+}

@@ -1,0 +1,82 @@
+//! How far labels survive when part of the data is left out.
+
+use orthant_core::internal::Random;
+
+use super::scores::Scores;
+use crate::drive::fit::Fit;
+use crate::drive::input::Input;
+use crate::drive::profile::Axis;
+use crate::matrix::View;
+use crate::messages::Result;
+use crate::models::Answer;
+
+const COUNT: usize = 4;
+const SHARE: f64 = 0.75;
+/// More rows would cost time and memory, and say no more.
+const MOST_ROWS: usize = 20_000;
+
+/// The rows of each subsample. Every k sees the same ones.
+pub(super) struct Subsamples<'a> {
+    input: Input<'a>,
+    axis: Axis,
+    draws: [Vec<usize>; COUNT],
+}
+
+/// `count` of the numbers below `all`, in order, each set as likely as any other.
+fn draw(all: usize, count: usize, random: &mut Random) -> Vec<usize> {
+    let mut drawn = Vec::with_capacity(count);
+    for index in 0..all {
+        if random.below(all - index) < count - drawn.len() {
+            drawn.push(index);
+        }
+    }
+    drawn
+}
+
+impl<'a> Subsamples<'a> {
+    pub fn new(input: Input<'a>, axis: Axis, seed: u64) -> Self {
+        let share = (SHARE * input.view.rows as f64).ceil() as usize;
+        // A small share of a graph's nodes would have almost no edges among them.
+        let count = if axis == Axis::Square {
+            share
+        } else {
+            share.min(MOST_ROWS)
+        };
+        let mut random = Random::new(seed);
+        let draws = std::array::from_fn(|_| draw(input.view.rows, count, &mut random));
+        Self { input, axis, draws }
+    }
+
+    /// The mean agreement of `whole` with fits to the subsamples. One that fails counts as 0.
+    pub fn stability<A: Answer>(
+        &self,
+        whole: &Fit,
+        mut fit: impl FnMut(View<'_>) -> Result<Option<A>>,
+    ) -> Result<f64> {
+        let mut total = 0.0;
+        let of_rows = if self.axis == Axis::Columns {
+            Default::default()
+        } else {
+            self.input.gather(whole.labels())
+        };
+        for rows in &self.draws {
+            let mut sample = self.input.view.select_rows(rows)?;
+            if self.axis == Axis::Square {
+                sample = sample.select_columns(rows)?;
+            }
+            let Some(answer) = fit(sample.view())? else {
+                continue;
+            };
+            let labels = answer.fit().labels();
+            let class = |item: usize| match self.axis {
+                Axis::Columns => whole.labels()[item],
+                _ => of_rows[rows[item]],
+            };
+            let classes: Vec<_> = (0..labels.len())
+                .map(|item| class(item).unwrap_or(whole.k()))
+                .collect();
+            total += Scores::new(labels, &classes)?.ari().max(0.0);
+        }
+        Ok(total / COUNT as f64)
+    }
+}
