@@ -1,7 +1,6 @@
-//! Orthogonal NMF through the library: published figures, and data large enough to be sampled.
+//! Orthogonal NMF through the library, against published figures.
 
-use orthant::{Cluster, Effort, Fit, Matrix, Precision, Scores, Status};
-use orthant_core::internal::Random;
+use orthant::{Cluster, Effort, Fit, Matrix, Scores, Status};
 use orthant_tests::public_data;
 
 /// The file, k, the objective of the authors' code, and the best one known.
@@ -86,31 +85,3 @@ fn tfidf_finds_the_topics() {
     assert!(total / 5.0 >= 0.655, "mean NMI {}", total / 5.0);
 }
 
-#[test]
-fn a_tall_matrix_is_solved_in_modest_memory() {
-    let (rows, columns, k, mut random) = (450_000, 32, 6, Random::new(1));
-    // The last cluster has one row in a thousand, which a sample must not overlook.
-    let planted = |row: usize| {
-        if row % 1000 == 999 {
-            k - 1
-        } else {
-            row % (k - 1)
-        }
-    };
-    let cell = |at: usize| {
-        let is_bright = at % columns % k == planted(at / columns);
-        f64::from(u8::from(is_bright)) + 0.2 * random.uniform::<f64>()
-    };
-    let data = Matrix::dense(rows, columns, (0..rows * columns).map(cell).collect()).unwrap();
-    let classes: Vec<usize> = (0..rows).map(planted).collect();
-    let cluster = Cluster::new(k).max_memory(3 * 8 * (rows * columns) as u64);
-    let fits = [
-        checked(cluster.clone().threads(1), &data),
-        checked(cluster.clone().threads(3), &data),
-        cluster.precision(Precision::F32).fit(&data).unwrap(),
-    ];
-    for fit in &fits {
-        assert_eq!(fit.labels(), fits[0].labels());
-        assert_eq!(Scores::new(fit.labels(), &classes).unwrap().purity(), 1.0);
-    }
-}

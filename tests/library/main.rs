@@ -1,10 +1,15 @@
 //! Tests of the runner's library.
 
 mod cluster;
+mod driver;
+mod fitted;
+mod generated;
 mod graphs;
 mod layers;
 mod losses;
 mod matching;
+mod memory;
 mod methods;
 mod properties;
 mod unmix;
+mod views;

@@ -63,7 +63,9 @@ impl Model {
     /// Prepares new rows in place, as the fitted ones were. Columns are matched by name where both
     /// sides have names. [`predict`](Self::predict) does this itself, on a copy.
     pub fn prepare(&self, data: impl Into<Dataset>) -> Result<Prepared> {
-        self.preparation().apply(data)
+let mut data = data.into();
+data.align_columns(self.parts.columns, self.column_names())?;
+self.preparation().apply(data)
     }
 
     /// Labels new rows, given in the units of the input that was fitted.
@@ -86,7 +88,7 @@ impl Model {
             Kind::Cluster(rule) => {
                 let values = match rule {
                     Rule::NearestMean => self.distances(session, rows.view()),
-                    _ => self.multiples(session, rule, rows.view()),
+                    _ => self.multiples(session, rule, rows),
                 };
                 self.by_input_row(input, values?)
             }
@@ -94,7 +96,7 @@ impl Model {
                 self.by_input_row(input, self.components(session, rows.view(), means)?)
             }
             Kind::Unmix { ref endmembers } => {
-                let choices = self.choose(session, Rule::SmallestAngle, rows.view())?;
+                let choices = self.choose(session, Rule::SmallestAngle, rows)?;
                 let labels = Vec::from_iter(choices.iter().map(|choice| choice.0));
                 self.by_input_row(input, abundances_of(session, rows, endmembers, &labels)?)
             }
@@ -157,7 +159,7 @@ impl Model {
             _ => None,
         };
         let (labels, mut strengths): (Vec<u32>, Vec<f64>) = match (self.rule(), &components) {
-            (Some(rule), _) => self.choose(session, rule, view)?.into_iter().unzip(),
+            (Some(rule), _) => self.choose(session, rule, rows)?.into_iter().unzip(),
             (None, all) => all
                 .iter()
                 .flat_map(|all| all.chunks_exact(self.k()))
@@ -198,8 +200,13 @@ impl Model {
     }
 
     /// Each row's label and score, by the core's rule.
-    fn choose(&self, session: &Session<'_>, rule: Rule, rows: View<'_>) -> Result<Vec<(u32, f64)>> {
-        let (k, mut values) = (
+    fn choose(&self, session: &Session<'_>, rule: Rule, rows: &Operand<'_>) -> Result<Vec<(u32, f64)>> {
+if rule == Rule::Likeliest && !rows.is_nonnegative() {
+let (row, column, _) = rows.view().cells().find(|cell| cell.2 < 0.0).unwrap_or_default();
+return Err(orthant_core::Error::Negative { row, column }.into());
+}
+let rows = rows.view();
+let (k, mut values) = (
             self.k(),
             Matrix::dense(self.k(), self.parts.columns, self.table()?)?,
         );
@@ -291,9 +298,10 @@ impl Model {
     }
 
     /// A row's length along its part over the part's, or under KL its sum over the part's.
-    fn multiples(&self, session: &mut Session<'_>, rule: Rule, rows: View<'_>) -> Result<Vec<f64>> {
+    fn multiples(&self, session: &mut Session<'_>, rule: Rule, rows: &Operand<'_>) -> Result<Vec<f64>> {
         let (choices, is_counts) = (self.choose(session, rule, rows)?, rule == Rule::Likeliest);
-        let join =
+let rows = rows.view();
+let join =
             |size: f64, (_, x): (usize, f64)| if is_counts { size + x } else { size.hypot(x) };
         let sizes = Vec::from_iter((0..self.k()).map(|part| self.parts.row(part).fold(0.0, join)));
         self.per_part(session, rows, |row, out| {
