@@ -84,4 +84,3 @@ fn tfidf_finds_the_topics() {
     }
     assert!(total / 5.0 >= 0.655, "mean NMI {}", total / 5.0);
 }
-

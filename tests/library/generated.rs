@@ -18,7 +18,11 @@ impl Planted {
             f32::from(is_bright) + 0.2 * random.uniform::<f32>()
         };
         let cells = (0..classes.len() * columns).map(cell).collect();
-        Self { cells, columns, classes }
+        Self {
+            cells,
+            columns,
+            classes,
+        }
     }
 
     /// The classes take turns.

@@ -144,7 +144,7 @@ fn points_cluster_as_well_as_by_scikit_learn() {
             return;
         };
         let fit = Spectral::new(k)
-            .fit(&orthant::read(points).unwrap())
+            .fit(orthant::read(points).unwrap())
             .unwrap();
         let ours = nmi(&fit, &orthant::read_classes(classes).unwrap());
         assert!(ours >= theirs - 0.5, "{name}: {ours}");
@@ -167,7 +167,7 @@ fn every_objective_is_what_it_reports() {
         );
         assert!(fit.feasibility() < 1e-14 && fit.labels()[..93].iter().all(Option::is_some));
         assert_eq!((fit.status(), fit.warnings().len()), (Status::Converged, 2));
-        assert_eq!(ask.fit(&graph.to_dense()).unwrap().labels(), fit.labels());
+        assert_eq!(ask.fit(graph.to_dense()).unwrap().labels(), fit.labels());
 
         let single = ask.clone().precision(Precision::F32).fit(&graph).unwrap();
         assert_close(

@@ -64,7 +64,7 @@ fn only_the_span_of_an_embedding_matters() {
     let mixed = values.chunks(3).flat_map(mix).collect();
     let [plain, mixed] = [values, mixed].map(|values| {
         Indicators::new()
-            .fit(&Matrix::dense(30, 3, values).unwrap())
+            .fit(Matrix::dense(30, 3, values).unwrap())
             .unwrap()
     });
     assert!((plain.objective() - mixed.objective()).abs() < 1e-9);

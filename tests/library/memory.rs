@@ -31,12 +31,24 @@ fn a_tall_matrix_is_solved_in_modest_memory() {
     let (data, cluster) = (planted.matrix(), Cluster::new(6));
     let size = 8 * planted.cells.len() as u64;
     let (fit, peak) = measured(&cluster, &data);
-    assert!(peak <= size / 2 && planted.is_found_by(fit.labels()), "{peak} bytes");
-    for other in [cluster.clone().threads(3), cluster.clone().precision(Precision::F32)] {
+    assert!(
+        peak <= size / 2 && planted.is_found_by(fit.labels()),
+        "{peak} bytes"
+    );
+    for other in [
+        cluster.clone().threads(3),
+        cluster.clone().precision(Precision::F32),
+    ] {
         assert_eq!(other.fit(&data).unwrap().labels(), fit.labels());
     }
     // The limit tells a job that fits from one that does not.
-    assert!(cluster.clone().max_memory(size + 2 * peak).fit(&data).is_ok());
+    assert!(
+        cluster
+            .clone()
+            .max_memory(size + 2 * peak)
+            .fit(&data)
+            .is_ok()
+    );
     let refusal = cluster.max_memory(size + peak / 2).fit(&data).unwrap_err();
     assert_eq!(refusal.kind(), ErrorKind::Limit);
 }
@@ -45,7 +57,8 @@ fn a_tall_matrix_is_solved_in_modest_memory() {
 fn no_order_of_f32_cells_is_copied() {
     let (rows, columns) = (2_000, 1_000);
     let data = Planted::even(rows, columns, 3);
-    let turned = Vec::from_iter((0..rows * columns).map(|at| data.cells[at % rows * columns + at / rows]));
+    let turned =
+        Vec::from_iter((0..rows * columns).map(|at| data.cells[at % rows * columns + at / rows]));
     let offsets = Vec::from_iter((0..=rows).map(|row| (row * columns) as u32));
     let indices = Vec::from_iter((0..rows * columns).map(|at| (at % columns) as u32));
     for view in [

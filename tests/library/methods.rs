@@ -29,7 +29,7 @@ fn the_papers_method_gives_its_purity_and_nmi() {
         };
         let topics = orthant::read_classes(format!("{}:true_ans", path.display())).unwrap();
         let cluster = Cluster::new(k).method(Method::Paper);
-        let fit = cluster.fit(&orthant::read(path).unwrap()).unwrap();
+        let fit = cluster.fit(orthant::read(path).unwrap()).unwrap();
         let scores = Scores::new(fit.labels(), &topics).unwrap();
         let found = (scores.purity(), scores.nmi());
         assert!(

@@ -60,7 +60,7 @@ fn a_planted_scene_is_recovered_alike_on_any_threads() {
     let means = Unmix::new(8).purest(1.0).fit(&pixels).unwrap();
     assert!(means.mean_angle(&spectra).unwrap() > 0.04);
     let single = Unmix::new(8).precision(Precision::F32);
-    for scene in [one, single.fit(&pixels.to_sparse()).unwrap()] {
+    for scene in [one, single.fit(pixels.to_sparse()).unwrap()] {
         assert!(scene.mean_angle(&spectra).unwrap() < 0.01);
         for (pixel, material) in (0..8000).flat_map(|pixel| (0..8).map(move |j| (pixel, j))) {
             let label = scene.fit().labels()[material].unwrap();
@@ -73,7 +73,7 @@ fn a_planted_scene_is_recovered_alike_on_any_threads() {
 #[test]
 fn the_angle_is_that_of_the_best_matching() {
     let dense = |cells: &[f64]| Matrix::dense(cells.len() / 2, 2, cells.to_vec()).unwrap();
-    let scene = Unmix::new(2).fit(&dense(&[2.0, 0.0, 0.0, 5.0])).unwrap();
+    let scene = Unmix::new(2).fit(dense(&[2.0, 0.0, 0.0, 5.0])).unwrap();
     let eighth = std::f64::consts::FRAC_PI_8;
     for (known, expected) in [
         (&[1.0, 1.0, 9.0, 0.0][..], eighth),

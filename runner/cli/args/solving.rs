@@ -6,8 +6,8 @@ use clap::Args;
 
 use super::values;
 use super::values::{choice, file, given, nonnegative, positive};
-use orthant::Source;
 use orthant::Backend;
+use orthant::Source;
 use orthant::{Effort, Method, Options, Precision};
 
 pub(crate) const PRECISIONS: [(&str, Precision); 2] =

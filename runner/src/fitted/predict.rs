@@ -63,9 +63,9 @@ impl Model {
     /// Prepares new rows in place, as the fitted ones were. Columns are matched by name where both
     /// sides have names. [`predict`](Self::predict) does this itself, on a copy.
     pub fn prepare(&self, data: impl Into<Dataset>) -> Result<Prepared> {
-let mut data = data.into();
-data.align_columns(self.parts.columns, self.column_names())?;
-self.preparation().apply(data)
+        let mut data = data.into();
+        data.align_columns(self.parts.columns, self.column_names())?;
+        self.preparation().apply(data)
     }
 
     /// Labels new rows, given in the units of the input that was fitted.
@@ -200,13 +200,22 @@ self.preparation().apply(data)
     }
 
     /// Each row's label and score, by the core's rule.
-    fn choose(&self, session: &Session<'_>, rule: Rule, rows: &Operand<'_>) -> Result<Vec<(u32, f64)>> {
-if rule == Rule::Likeliest && !rows.is_nonnegative() {
-let (row, column, _) = rows.view().cells().find(|cell| cell.2 < 0.0).unwrap_or_default();
-return Err(orthant_core::Error::Negative { row, column }.into());
-}
-let rows = rows.view();
-let (k, mut values) = (
+    fn choose(
+        &self,
+        session: &Session<'_>,
+        rule: Rule,
+        rows: &Operand<'_>,
+    ) -> Result<Vec<(u32, f64)>> {
+        if rule == Rule::Likeliest && !rows.is_nonnegative() {
+            let (row, column, _) = rows
+                .view()
+                .cells()
+                .find(|cell| cell.2 < 0.0)
+                .unwrap_or_default();
+            return Err(orthant_core::Error::Negative { row, column }.into());
+        }
+        let rows = rows.view();
+        let (k, mut values) = (
             self.k(),
             Matrix::dense(self.k(), self.parts.columns, self.table()?)?,
         );
@@ -298,10 +307,15 @@ let (k, mut values) = (
     }
 
     /// A row's length along its part over the part's, or under KL its sum over the part's.
-    fn multiples(&self, session: &mut Session<'_>, rule: Rule, rows: &Operand<'_>) -> Result<Vec<f64>> {
+    fn multiples(
+        &self,
+        session: &mut Session<'_>,
+        rule: Rule,
+        rows: &Operand<'_>,
+    ) -> Result<Vec<f64>> {
         let (choices, is_counts) = (self.choose(session, rule, rows)?, rule == Rule::Likeliest);
-let rows = rows.view();
-let join =
+        let rows = rows.view();
+        let join =
             |size: f64, (_, x): (usize, f64)| if is_counts { size + x } else { size.hypot(x) };
         let sizes = Vec::from_iter((0..self.k()).map(|part| self.parts.row(part).fold(0.0, join)));
         self.per_part(session, rows, |row, out| {

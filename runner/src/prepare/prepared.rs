@@ -119,11 +119,6 @@ impl Prepared {
         all
     }
 
-    /// The rows and columns of the input.
-    pub(crate) fn input_shape(&self) -> (usize, usize) {
-        (self.input_rows, self.data.matrix.columns)
-    }
-
     /// The cells of the input, if it has exactly two columns.
     pub(crate) fn points(&self) -> Option<&Matrix> {
         self.points.as_ref()

@@ -166,7 +166,7 @@ impl Model {
             Self::Discriminative => spectral.discriminative(0.5).options(options).fit(input),
             Self::Assign => {
                 let assign = Assign::new().options(options);
-                assign.fit(input, &input.transpose())
+                assign.fit(input, input.transpose())
             }
         }
     }

@@ -20,29 +20,45 @@ pub(crate) fn read_model_columns(
     if dataset.is_text && !is_text {
         return Err(dataset.error("this is raw text, but the model is of numbers; give a table"));
     }
-    if let (Some(wanted), Some(found)) = (names, &dataset.column_names)
-        && wanted != found
+    if dataset.matrix.columns < columns && dataset.format == svmlight::FORMAT && !options.transpose
     {
-        let order = match_names(wanted, found).map_err(|problem| dataset.error(problem))?;
-        dataset.keep_columns(&order)?;
-    }
-    let found = dataset.matrix.columns;
-    if found < columns && dataset.format == svmlight::FORMAT && !options.transpose {
         // The format does not state its width, and the last columns may happen to be empty.
         dataset.matrix.columns = columns;
-    } else if found != columns {
-        let found = wording::count(found, "column");
-        return Err(dataset.error(message!(
-            "the data has {found}, but the model has {columns}; choose them with ",
-            Setting::COLUMNS,
-            " or ",
-            Setting::IGNORE
-        )));
     }
+    dataset.align_columns(columns, names)?;
     if names.is_some() && dataset.column_names.is_none() {
         dataset.warn("the columns have no names, so they were taken in the model's order");
     }
     Ok(dataset)
+}
+
+impl Dataset {
+    /// Takes a model's columns: by name where both sides have names, and else by position.
+    pub(crate) fn align_columns(&mut self, columns: usize, names: Option<&[String]>) -> Result<()> {
+        if let (Some(wanted), Some(found)) = (names, &self.column_names)
+            && wanted != found
+        {
+            if self.is_text {
+                return Err(self.error("the words were not counted over the model's vocabulary; read the text with `Model::read`"));
+            }
+            let order = match_names(wanted, found).map_err(|problem| self.error(problem))?;
+            self.keep_columns(&order)?;
+        }
+        if self.matrix.columns == columns {
+            return Ok(());
+        }
+        let found = wording::count(self.matrix.columns, "column");
+        let choose = message!(
+            "choose them with ",
+            Setting::COLUMNS,
+            " or ",
+            Setting::IGNORE
+        );
+        Err(self.error(message!(
+            "the data has {found}, but the model has {columns}; ",
+            choose
+        )))
+    }
 }
 
 /// Where each wanted name lies among those found.
