@@ -11,5 +11,6 @@ mod matching;
 mod memory;
 mod methods;
 mod properties;
+mod reading;
 mod unmix;
 mod views;
