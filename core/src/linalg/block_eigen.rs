@@ -1,12 +1,7 @@
-//! Leading eigenvectors of a large symmetric operator, by Chebyshev-filtered subspace iteration.
-//!
-//! A whole block of vectors is iterated, so an eigenvalue that repeats, as it does once for each
-//! component of a graph, is found as often as it occurs. A single Krylov sequence finds it once.
+//! Leading eigenvectors of a large symmetric operator, by subspace iteration with Chebyshev filters.
 
-use super::{
-    Backend, inner_products, multiply, orthonormalise, symmetric_eigen, transpose, vectorised,
-};
-use crate::numbers::{Dimension, Extent, Layout, Memory, Random, Real, Sum};
+use super::{Backend, Subspace, TALL, fill_at_random, vectorised};
+use crate::numbers::{Extent, Layout, Memory, Random, Real, Sum};
 
 /// An interval that holds every eigenvalue.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,73 +18,13 @@ pub(crate) struct Accuracy<T> {
     pub(crate) max_filters: u32,
 }
 
-/// The arrays of a search for k vectors, with a few spare ones beside them.
-pub(crate) struct Subspace<'a, T> {
-    pub(crate) basis: &'a mut [T],
-    other: &'a mut [T],
-    pub(crate) image: &'a mut [T],
-    square: &'a mut [T],
-    rotation: &'a mut [T],
-    /// In falling order.
-    pub(crate) values: &'a mut [T],
-    spare: &'a mut [T],
-}
-
-/// A block of vectors, row after row.
-pub(crate) const TALL: Extent = Extent(Dimension::Rows, Dimension::Block);
-const SQUARE: Extent = Extent(Dimension::Block, Dimension::Block);
-const LIST: Extent = Extent(Dimension::Block, Dimension::Fixed(1));
-const FLOATS: [Extent; 7] = [TALL, TALL, TALL, SQUARE, SQUARE, LIST, LIST];
+const IMAGE: [Extent; 1] = [TALL];
 
 const MAX_DEGREE: u32 = 32;
 /// A filter may favour one vector over another by this much before f32 loses the weaker.
 const MAX_GROWTH: f64 = 1e4;
 /// Whatever the spectrum turns out to be, squares must stay finite.
 const MAX_MAGNITUDE: f64 = 1e12;
-
-impl<'a, T: Real> Subspace<'a, T> {
-    pub(crate) const LAYOUT: Layout = Layout::Floats(&FLOATS);
-
-    pub(crate) fn carve(memory: &mut Memory<'a, T>) -> Self {
-        let [basis, other, image, square, rotation, values, spare] = memory.floats(&FLOATS);
-        Self {
-            basis,
-            other,
-            image,
-            square,
-            rotation,
-            values,
-            spare,
-        }
-    }
-
-    /// Leaves the orthonormal basis in `other`.
-    fn orthonormalise(&mut self, backend: &dyn Backend<T>) {
-        let width = self.values.len();
-        for _ in 0..4 {
-            if orthonormalise(backend, self.basis, width, self.square, self.other) > T::of(0.1) {
-                return;
-            }
-            self.basis.copy_from_slice(self.other);
-        }
-    }
-
-    /// Rayleigh-Ritz, given `other` and its image.
-    fn diagonalise(&mut self, backend: &dyn Backend<T>) {
-        let height = self.other.len() / self.values.len();
-        inner_products(backend, self.other, self.image, height, self.square);
-        symmetric_eigen(self.square, self.values, self.rotation, self.spare);
-    }
-
-    /// Writes the leading `count` Ritz vectors to the front of `basis`.
-    fn rotate(&mut self, backend: &dyn Backend<T>, count: usize) {
-        let width = self.values.len();
-        let leading = &mut self.square[..width * count];
-        transpose(backend, &self.rotation[..count * width], width, leading);
-        let out = &mut self.basis[..self.other.len() / width * count];
-        multiply(backend, self.other, width, leading, out);
-    }
-}
 
 /// The state of a search, which takes one product with the operator in each step.
 #[derive(Clone, Copy, Debug, Default)]
@@ -106,37 +41,49 @@ pub struct BlockEigen<T> {
 }
 
 impl<T: Real> BlockEigen<T> {
+    pub(crate) const LAYOUT: Layout = Layout::All(&[Subspace::<T>::LAYOUT, Layout::Floats(&IMAGE)]);
+
+    /// The subspace, and room for a product with the operator.
+    pub(crate) fn carve<'a>(memory: &mut Memory<'a, T>) -> (Subspace<'a, T>, &'a mut [T]) {
+        let (space, [image]) = (Subspace::carve(memory), memory.floats(&IMAGE));
+        (space, image)
+    }
+
     pub(crate) fn begin(space: &mut Subspace<'_, T>, random: &mut Random) -> Self {
-        let entries = space.basis.iter_mut();
-        entries.for_each(|entry| *entry = random.uniform::<T>() - T::of(0.5));
+        fill_at_random(space.filtered, random);
         Self::default()
     }
 
-    /// Tells whether the search has ended. The front of `space.basis` then holds the n × k matrix
+    /// Tells whether the search has ended. The front of `space.filtered` then holds the n × k matrix
     /// of leading vectors. `times` multiplies a block by the operator.
     pub(crate) fn step(
         &mut self,
         backend: &dyn Backend<T>,
-        space: &mut Subspace<'_, T>,
+        (space, image): (&mut Subspace<'_, T>, &mut [T]),
         k: usize,
         spectrum: Spectrum<T>,
         accuracy: Accuracy<T>,
         times: impl FnOnce(&[T], &mut [T]),
     ) -> bool {
         if self.applied < self.degree {
-            self.raise_degree(backend, space, times);
+            self.raise_degree(backend, (space, image), times);
             return false;
         }
-        space.orthonormalise(backend);
-        times(space.other, space.image);
-        space.diagonalise(backend);
+        for _ in 0..4 {
+            if space.orthonormalise(backend) > T::of(0.1) {
+                break;
+            }
+            space.filtered.copy_from_slice(space.basis);
+        }
+        times(space.basis, image);
+        space.ritz.solve(backend, space.basis, image);
 
-        let (width, values) = (space.values.len(), &*space.values);
+        let (width, values) = (space.ritz.values.len(), &*space.ritz.values);
         let total = Sum::of(values[..k].iter().copied());
         let reach = values[0] - spectrum.lowest;
         let range = (values[0] - values[width - 1]).max(T::of(1e-3) * reach);
         let has_settled = total - self.total <= accuracy.tolerance * range * T::count(k);
-        let is_done = space.basis.len() == width * width
+        let is_done = space.filtered.len() == width * width
             || reach <= T::EPSILON * spectrum.lowest.abs()
             || self.filters >= accuracy.max_filters
             || (self.filters > 1 && has_settled);
@@ -144,7 +91,10 @@ impl<T: Real> BlockEigen<T> {
             self.total = total;
             self.plan_filter(values, k, spectrum);
         }
-        space.rotate(backend, if is_done { k } else { width });
+        let count = if is_done { k } else { width };
+        space
+            .ritz
+            .combine(backend, space.basis, count, None, space.filtered);
         is_done
     }
 
@@ -177,23 +127,23 @@ impl<T: Real> BlockEigen<T> {
         (1..MAX_DEGREE).find(is_too_high).unwrap_or(MAX_DEGREE)
     }
 
-    /// One step of T₊ = 2tT − T₋, in which `basis` and `other` take turns as T.
+    /// One step of T₊ = 2tT − T₋, in which the two blocks take turns as T.
     fn raise_degree(
         &mut self,
         backend: &dyn Backend<T>,
-        space: &mut Subspace<'_, T>,
+        (space, image): (&mut Subspace<'_, T>, &mut [T]),
         times: impl FnOnce(&[T], &mut [T]),
     ) {
         let (now, before) = match self.applied % 2 {
-            0 => (&mut *space.basis, &mut *space.other),
-            _ => (&mut *space.other, &mut *space.basis),
+            0 => (&mut *space.filtered, &mut *space.basis),
+            _ => (&mut *space.basis, &mut *space.filtered),
         };
-        times(now, space.image);
+        times(now, image);
         let (factor, memory) = match self.applied {
             0 => (T::ONE.over(self.radius), T::ZERO),
             _ => (T::of(2.0).over(self.radius), T::ONE),
         };
-        let (centre, image) = (self.centre, &*space.image);
+        let (centre, image) = (self.centre, &*image);
         let work = now.len().saturating_mul(8);
         backend.over_rows(now.len(), work, before, &mut [], &|range, out, _| {
             let terms = image[range.clone()].iter().zip(&now[range]);
@@ -208,7 +158,7 @@ impl<T: Real> BlockEigen<T> {
         });
         self.applied += 1;
         if self.applied == self.degree && self.degree % 2 == 1 {
-            space.basis.copy_from_slice(space.other);
+            space.filtered.copy_from_slice(space.basis);
         }
     }
 }

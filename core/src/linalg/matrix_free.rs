@@ -1,6 +1,6 @@
 //! A symmetric matrix that is known only by its products, and what a few of them tell about it.
 
-use super::{Spectrum, add_scaled, dot, largest_magnitude, scale};
+use super::{Spectrum, add_scaled, dot, fill_at_random, largest_magnitude, scale};
 use crate::numbers::{Error, Random, Real};
 
 /// A symmetric n × n matrix M that can be multiplied by, but is never formed: a product of
@@ -66,9 +66,8 @@ pub(crate) fn measure_operator<T: Real>(
 ) -> Result<(T, Spectrum<T>), Error> {
     let (mut before, rest) = scratch.split_at_mut(scratch.len() / 3);
     let (mut now, mut next) = rest.split_at_mut(before.len());
-    let mut random = Random::new(0);
     before.fill(T::ZERO);
-    next.fill_with(|| random.uniform::<T>() - T::of(0.5));
+    fill_at_random(next, &mut Random::new(0));
     let (mut length, mut coupling, mut unit) = (dot(next, next).sqrt(), T::ZERO, T::ONE);
     let (mut lowest, mut highest) = (T::INFINITY, -T::INFINITY);
     for step in 0..LANCZOS_STEPS.min(now.len()) {

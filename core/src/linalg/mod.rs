@@ -14,6 +14,7 @@ mod row;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod simd;
 mod square;
+mod subspace;
 mod symmetric_eigen;
 mod vector;
 
@@ -35,5 +36,6 @@ pub(crate) use matrix_free::measure_operator;
 pub(crate) use nonnegative_least_squares::{least_squares_scratch, nonnegative_least_squares};
 pub(crate) use polar::polar_factor;
 pub(crate) use row::{PartLayout, Row};
+pub(crate) use subspace::{Subspace, TALL, fill_at_random};
 pub(crate) use symmetric_eigen::*;
 pub(crate) use vector::*;

@@ -2,7 +2,7 @@
 
 use super::RotationSearch;
 use crate::geometry::UNASSIGNED;
-use crate::linalg::{Accuracy, Backend, BlockEigen, Spectrum, Subspace};
+use crate::linalg::{Accuracy, Backend, BlockEigen, Spectrum};
 use crate::numbers::{Dimension, Extent, Layout, Matrix, Memory, Random, Real};
 use crate::solver::{Flow, Model, Run, Stage};
 
@@ -41,13 +41,13 @@ pub enum EmbeddingStart<T> {
 impl<T: Real, M: Embeddable<Float = T>> Stage<M> for EmbeddingStart<T> {
     const NAME: Option<&'static str> = Some("eigenvectors");
     const SCRATCH: Layout = Layout::All(&[
-        Subspace::<T>::LAYOUT,
+        BlockEigen::<T>::LAYOUT,
         Layout::Either(&[M::BLOCK_SCRATCH, RotationSearch::LAYOUT]),
     ]);
 
     fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
         let (k, backend, round) = (run.shape.clusters, run.backend, run.ledger.round);
-        let mut space = Subspace::carve(&mut scratch);
+        let (mut space, image) = BlockEigen::carve(&mut scratch);
         match self {
             Self::Begin if round % 3 > 0 || (k == 1 && round > 0) => {
                 scatter(run);
@@ -71,13 +71,14 @@ impl<T: Real, M: Embeddable<Float = T>> Stage<M> for EmbeddingStart<T> {
                 let times = |x: &[T], out: &mut [T]| {
                     model.times_block(backend, memory, x, out, scratch);
                 };
-                if search.step(backend, &mut space, k, *spectrum, accuracy, times) {
+                if search.step(backend, (&mut space, image), k, *spectrum, accuracy, times) {
                     *self = Self::Label(RotationSearch::default());
                 }
             }
             Self::Label(search) => {
                 let n = run.shape.rows;
-                let u = Matrix::prechecked(&space.basis[..n * k], None, [n, k], (T::ZERO, T::ONE));
+                let u =
+                    Matrix::prechecked(&space.filtered[..n * k], None, [n, k], (T::ZERO, T::ONE));
                 return search.step(&u, run, scratch);
             }
         }
@@ -104,7 +105,7 @@ fn scatter<T: Real>(run: &mut Run<'_, T>) {
 /// The floats that [`leading_eigenvalues`] needs.
 #[doc(hidden)]
 pub fn eigenvalue_scratch<M: Embeddable>(model: &M) -> usize {
-    let parts = [Subspace::<M::Float>::LAYOUT, M::BLOCK_SCRATCH];
+    let parts = [BlockEigen::<M::Float>::LAYOUT, M::BLOCK_SCRATCH];
     let sizes = parts.map(|part| part.size(model.shape()).floats);
     sizes[0].saturating_add(sizes[1])
 }
@@ -119,7 +120,7 @@ pub fn leading_eigenvalues<T: Real, M: Embeddable<Float = T>>(
     out: &mut [T],
 ) {
     let mut scratch = Memory::new(floats, &mut [], model.shape());
-    let mut space = Subspace::carve(&mut scratch);
+    let (mut space, image) = BlockEigen::carve(&mut scratch);
     let no_memory = || Memory::new(&mut [], &mut [], model.shape());
     let spectrum = model.spectrum(no_memory());
     let accuracy = Accuracy {
@@ -129,7 +130,7 @@ pub fn leading_eigenvalues<T: Real, M: Embeddable<Float = T>>(
     let mut search = BlockEigen::begin(&mut space, &mut Random::new(0));
     while !search.step(
         backend,
-        &mut space,
+        (&mut space, image),
         out.len(),
         spectrum,
         accuracy,
@@ -137,5 +138,5 @@ pub fn leading_eigenvalues<T: Real, M: Embeddable<Float = T>>(
             model.times_block(backend, no_memory(), x, out, scratch.lend());
         },
     ) {}
-    out.copy_from_slice(&space.values[..out.len()]);
+    out.copy_from_slice(&space.ritz.values[..out.len()]);
 }

@@ -10,9 +10,9 @@ use super::embedding::{Embeddable, EmbeddingStart};
 use crate::geometry::{Partition, Stationarity};
 use crate::linalg::{Backend, Operator, Spectrum, measure_operator, scale};
 use crate::numbers::{Dimension, Error, Extent, Layout, Memory, Random, Real, Shape, Sum};
-use crate::solver::eigen::{Affinity, Blocks, EigenScores, Labelled, Spectral};
+use crate::solver::eigen::{Affinity, Blocks, EigenScores, Labelled, ProjectedPolish, Spectral};
 use crate::solver::refine::{Budget, Movable, Refinement};
-use crate::solver::signed::{ProjectedPolish, budget};
+use crate::solver::signed::budget;
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip, Status};
 
 /// The vectors that estimate the diagonal. Up to this order, they find it exactly.

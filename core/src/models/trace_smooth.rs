@@ -5,9 +5,8 @@ use super::{OperatorTrace, Pca, Trace};
 use crate::geometry::oblique::sum_pairs;
 use crate::linalg::scale;
 use crate::numbers::{Memory, Real};
-use crate::solver::eigen::{Affinity, Blocks, Spectral};
+use crate::solver::eigen::{Affinity, Blocks, ProjectedPolish, Spectral};
 use crate::solver::path::Schedule;
-use crate::solver::signed::ProjectedPolish;
 use crate::solver::smooth::SmoothPath;
 use crate::solver::{Paper, Run, Smooth};
 

@@ -6,9 +6,9 @@ use super::embedding::{BLOCK_SUMMARY, Embeddable, EmbeddingStart};
 use crate::geometry::Stationarity;
 use crate::linalg::{Backend, Spectrum};
 use crate::numbers::{Error, Layout, Matrix, Memory, Real, Shape};
-use crate::solver::eigen::{Affinity, Blocks, EigenScores, Spectral};
+use crate::solver::eigen::{Affinity, Blocks, EigenScores, ProjectedPolish, Spectral};
 use crate::solver::refine::{Budget, Movable, Refinement};
-use crate::solver::signed::{ProjectedPolish, budget};
+use crate::solver::signed::budget;
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
 use negated::Negated;
 

@@ -1,78 +1,58 @@
 //! The start from leading eigenvectors of M; where M = AAᵀ, the clipped SVD of A.
 
 use super::{Affinity, Spectral};
-use crate::linalg::{
-    add_scaled, inner_products, largest_magnitude, multiply, orthonormalise, symmetric_eigen,
-    transpose,
-};
+use crate::linalg::{Subspace, add_scaled, fill_at_random, largest_magnitude};
 use crate::numbers::{Dimension, Extent, Layout, Memory, Real};
 use crate::solver::{Flow, Run, Stage};
 
-/// Takes `PRODUCTS` steps of subspace iteration on a positive semidefinite M, flips each leading
-/// vector so that its positive part is the larger, and clips it.
+/// Takes `PRODUCTS` steps of subspace iteration with plain powers of a positive semidefinite M, flips
+/// each leading vector so that its positive part is the larger, and clips it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SvdStart<const PRODUCTS: u32> {
     steps: u32,
 }
 
-const TALL: Extent = Extent(Dimension::Rows, Dimension::Block);
-const SQUARE: Extent = Extent(Dimension::Block, Dimension::Block);
-const LIST: Extent = Extent(Dimension::Block, Dimension::Fixed(1));
-const FLOATS: [Extent; 7] = [
-    TALL,
-    TALL,
-    Extent(Dimension::Columns, Dimension::Block),
-    SQUARE,
-    SQUARE,
-    LIST,
-    LIST,
-];
+const SUMMARY: [Extent; 1] = [Extent(Dimension::Columns, Dimension::Block)];
 
 impl<T: Real, M: Spectral<Float = T>, const PRODUCTS: u32> Stage<M> for SvdStart<PRODUCTS> {
     const NAME: Option<&'static str> = Some("singular vectors");
-    const SCRATCH: Layout = Layout::Floats(&FLOATS);
+    const SCRATCH: Layout = Layout::All(&[Subspace::<T>::LAYOUT, Layout::Floats(&SUMMARY)]);
     const HOLDS_MATRIX: bool = true;
 
     fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
-        let [image, basis, summary, square, vectors, values, spare] = scratch.floats(&FLOATS);
-        let (n, k, width, backend) = (
-            run.shape.rows,
-            run.shape.clusters,
-            run.shape.block(),
-            run.backend,
-        );
+        let (mut space, [summary]) = (Subspace::carve(&mut scratch), scratch.floats(&SUMMARY));
+        let (n, k, backend) = (run.shape.rows, run.shape.clusters, run.backend);
         self.steps += 1;
         if self.steps == 1 {
-            basis
-                .iter_mut()
-                .for_each(|entry| *entry = run.ledger.random.uniform::<T>() - T::of(0.5));
+            fill_at_random(space.basis, &mut run.ledger.random);
         }
         if self.steps % 2 == 1 {
-            model
-                .affinity()
-                .times(backend, basis, width, summary, image);
+            let (affinity, width) = (model.affinity(), run.shape.block());
+            affinity.times(backend, space.basis, width, summary, space.filtered);
             run.count_evaluation();
             // A small shift keeps the basis of full rank where M is not.
-            add_scaled(T::of(1e-5) * run.ledger.magnitude, basis, image);
+            add_scaled(
+                T::of(1e-5) * run.ledger.magnitude,
+                space.basis,
+                space.filtered,
+            );
             return Flow::Continue;
         }
         if self.steps < 2 * PRODUCTS {
-            orthonormalise(backend, image, width, square, basis);
+            space.orthonormalise(backend);
             return Flow::Continue;
         }
-        inner_products(backend, basis, image, n, square);
-        symmetric_eigen(square, values, vectors, spare);
-        let leading = &mut square[..width * k];
-        transpose(backend, &vectors[..k * width], width, leading);
-        if run.ledger.round > 0 {
-            // Later rounds start from a random mixture of the leading vectors.
-            leading
-                .iter_mut()
-                .for_each(|entry| *entry += run.ledger.random.uniform::<T>() - T::of(0.5));
-        }
-        let x = &mut basis[..n * k];
-        multiply(backend, image, width, leading, x);
-        clip_to_larger_parts(x, &mut values[..k], &mut spare[..k], &mut image[..n * k]);
+        let Subspace {
+            filtered,
+            basis,
+            ritz,
+        } = &mut space;
+        ritz.solve(backend, basis, filtered);
+        // Later rounds start from a random mixture of the leading vectors.
+        let noise = (run.ledger.round > 0).then_some(&mut run.ledger.random);
+        ritz.combine(backend, filtered, k, noise, basis);
+        let (positive, negative) = (&mut ritz.values[..k], &mut ritz.spare[..k]);
+        clip_to_larger_parts(&basis[..n * k], positive, negative, &mut filtered[..n * k]);
         Flow::Done
     }
 }

@@ -1,10 +1,6 @@
 //! What the models of the form max tr(XᵀMX) need where M may be indefinite, or have entries of both
 //! signs.
 
-mod polish;
-
-pub(crate) use polish::ProjectedPolish;
-
 use super::Effort;
 use super::refine::Budget;
 use crate::numbers::Shape;
