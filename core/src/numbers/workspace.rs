@@ -220,6 +220,11 @@ impl<'a, T> Memory<'a, T> {
         self.floats
     }
 
+    /// All of it, for a solve within a solve.
+    pub fn into_workspace(self) -> Workspace<'a, T> {
+        Workspace::new(self.floats, self.indices)
+    }
+
     /// Sets aside all that `layout` needs.
     pub fn part(&mut self, layout: &Layout) -> Self {
         let size = layout.size(self.shape);

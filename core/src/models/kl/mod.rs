@@ -3,19 +3,25 @@
 mod logarithm;
 mod moves;
 mod polish;
+mod roots;
 mod smooth;
+mod start;
 mod tables;
 
 use crate::geometry::{Stationarity, UNASSIGNED};
 use crate::linalg::{Row, largest};
 use crate::numbers::{Dimension, Error, Extent, Layout, Matrix, Memory, Real, Shape, Sum};
 use crate::solver::refine::{Budget, Movable, Refinement, Scores};
-use crate::solver::{Auto, Effort, Flow, Method, Model, Run, Skip, Stage};
+use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
 use polish::MultiplicativePolish;
+use start::RootStart;
 use tables::{Tables, least_weight};
 
 /// Clusters the rows of a nonnegative matrix A by minimising D(A ‖ XXᵀA) / ΣA, where
 /// D(A ‖ B) = Σ a ln(a/b) − a + b. It suits counts. Zero rows join no cluster.
+///
+/// [`Auto`] starts from a quick [`Onmf`](super::Onmf) of the counts' square roots, which it takes
+/// on the fly. Thorough effort adds random starts.
 ///
 /// ```
 /// use orthant_core::{Auto, Kl, Matrix, Settings, Solver, State, Workspace, WorkspaceSize, workspace_size};
@@ -114,7 +120,7 @@ impl<'a, T: Real> Kl<'a, T> {
 }
 
 impl<T: Real> Method<Kl<'_, T>> for Auto {
-    type Plan = (Shuffle, Skip, Refinement<T, MultiplicativePolish<T>>);
+    type Plan = (RootStart<T>, Skip, Refinement<T, MultiplicativePolish<T>>);
 }
 
 impl<T: Real> Model for Kl<'_, T> {
@@ -197,26 +203,7 @@ impl<T: Real> Movable for Kl<'_, T> {
         // A try takes about ten passes, which large data cannot often afford.
         let affordable = (2_000_000_000 / self.data.work(self.clusters)).clamp(2, 100) as u32;
         let normal = affordable.min(4 + k / 2);
-        let (rounds, tries) = effort.pick((1, 0), (1, normal), (rounds, 20 + 4 * k));
+        let (rounds, tries) = effort.pick((1, 0), (1, normal), (1 + rounds, 20 + 4 * k));
         Budget { rounds, tries }
-    }
-}
-
-/// The start of [`Kl`]: random labels. Clusters that begin alike part slowly, along the strongest
-/// differences in the data, which serves counts better than seeds of single rows do.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Shuffle;
-
-impl<T: Real> Stage<Kl<'_, T>> for Shuffle {
-    const NAME: Option<&'static str> = Some("random labels");
-    const SCRATCH: Layout = Layout::NONE;
-
-    fn step(&mut self, model: &mut Kl<'_, T>, run: &mut Run<'_, T>, _: Memory<'_, T>) -> Flow {
-        let masses = Tables::carve(model.data, run.memory.lend()).masses;
-        for (row, &mass) in masses.iter().enumerate() {
-            let label = run.ledger.random.below(model.clusters) as u32;
-            run.current.set(row, label, mass);
-        }
-        Flow::Done
     }
 }

@@ -7,7 +7,7 @@ use crate::linalg::{Backend, PartLayout, dot, scale};
 use crate::numbers::{Error, Layout, Matrix, Memory, Real, Shape};
 use crate::solver::eigen::{
     Affinity, Blocks, EigenScores, GAUSS_NEWTON_SCRATCH, PerronPolish, RowGram, Scouts, Spectral,
-    SvdStart, gauss_newton_terms,
+    SvdStart, gauss_newton_schedule, gauss_newton_terms,
 };
 use crate::solver::path::{ColumnSweeps, Quadratic};
 use crate::solver::refine::{Budget, Movable, Refinement, Stay};
@@ -133,11 +133,7 @@ impl<T: Real> Quadratic for Onmf<'_, T> {
     const QUADRATIC_SCRATCH: Layout = GAUSS_NEWTON_SCRATCH;
 
     fn schedule(&self, run: &Run<'_, T>) -> Schedule<T> {
-        let growth = run.settings.effort.pick(T::of(2.0), T::of(1.5), T::of(1.5));
-        Schedule {
-            feasibility_tolerance: T::of(1e-2),
-            ..Schedule::new(T::of(1e-2), growth)
-        }
+        gauss_newton_schedule(run.settings.effort)
     }
 
     fn approximate(

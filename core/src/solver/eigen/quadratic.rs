@@ -6,7 +6,7 @@
 use super::{Affinity, Blocks};
 use crate::linalg::{dot, inner_products, invert_cholesky_factor, multiply, scale};
 use crate::numbers::{Extent, Layout, Memory, Real};
-use crate::solver::Run;
+use crate::solver::{Effort, Run, Schedule};
 
 const FLOATS: [Extent; 2] = [Extent::K_K; 2];
 pub(crate) const GAUSS_NEWTON_SCRATCH: Layout = Layout::Floats(&FLOATS);
@@ -27,6 +27,15 @@ pub(crate) fn row_products<T: Real>(matrix: &[T], rows: usize, out: &mut [T]) {
     let row = |index: usize| &matrix[index * width..][..width];
     for (at, entry) in out.iter_mut().enumerate() {
         *entry = dot(row(at / rows), row(at % rows));
+    }
+}
+
+/// How σ rises over these subproblems.
+pub(crate) fn gauss_newton_schedule<T: Real>(effort: Effort) -> Schedule<T> {
+    let growth = effort.pick(T::of(2.0), T::of(1.5), T::of(1.5));
+    Schedule {
+        feasibility_tolerance: T::of(1e-2),
+        ..Schedule::new(T::of(1e-2), growth)
     }
 }
 

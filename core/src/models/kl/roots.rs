@@ -1,0 +1,212 @@
+//! Orthogonal NMF of the square roots of the counts, which are taken on the fly.
+
+use core::ops::Range;
+
+use super::Kl;
+use crate::linalg::{Backend, Row};
+use crate::models::onmf::Onmf;
+use crate::numbers::{Layout, Memory, Real, Shape};
+use crate::solver::eigen::{
+    Affinity, Blocks, EigenScores, GAUSS_NEWTON_SCRATCH, Labelled, RowGram, Spectral,
+    gauss_newton_schedule, gauss_newton_terms,
+};
+use crate::solver::path::Quadratic;
+use crate::solver::refine::Movable;
+use crate::solver::{Lean, Method, Model, Run, Schedule};
+
+/// The model, and its M = RRᵀ for the roots R. The summary RᵀX has a row for each column of R.
+#[derive(Clone, Copy, Debug)]
+pub struct Roots<'a, T>(pub(super) Kl<'a, T>);
+
+impl<T: Real> Method<Roots<'_, T>> for Lean {
+    type Plan = <Self as Method<Onmf<'static, T>>>::Plan;
+}
+
+impl<T: Real> Model for Roots<'_, T> {
+    type Float = T;
+    const MEMORY: Layout = Blocks::<T>::MEMORY;
+    const SCRATCH: Layout = Blocks::<T>::SCRATCH;
+
+    fn shape(&self) -> Shape {
+        self.0.shape()
+    }
+
+    fn is_blank(&self, row: usize) -> bool {
+        self.0.is_blank(row)
+    }
+
+    fn prepare(&mut self, run: &mut Run<'_, T>) -> T {
+        Blocks::prepare(self, run)
+    }
+
+    fn value(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> T {
+        run.ledger.magnitude - Blocks::value(self, run, scratch)
+    }
+}
+
+impl<T: Real> Spectral for Roots<'_, T> {
+    type Affinity = Self;
+
+    fn affinity(&self) -> &Self {
+        self
+    }
+}
+
+impl<T: Real> Quadratic for Roots<'_, T> {
+    const QUADRATIC_SCRATCH: Layout = GAUSS_NEWTON_SCRATCH;
+
+    fn schedule(&self, run: &Run<'_, T>) -> Schedule<T> {
+        gauss_newton_schedule(run.settings.effort)
+    }
+
+    fn approximate(
+        &mut self,
+        run: &mut Run<'_, T>,
+        x: &[T],
+        terms: [&mut [T]; 2],
+        spare: &mut [T],
+        scratch: Memory<'_, T>,
+    ) {
+        let factor = T::ONE / run.ledger.magnitude;
+        gauss_newton_terms(self, factor, run, x, terms, spare, scratch);
+    }
+}
+
+impl<T: Real> Movable for Roots<'_, T> {
+    type Scores<'m>
+        = EigenScores<'m, T, Self>
+    where
+        Self: 'm;
+
+    fn scores<'m>(&'m self, memory: Memory<'m, T>) -> Self::Scores<'m> {
+        EigenScores::new(self, memory)
+    }
+}
+
+/// The column and the root of each count that is not zero.
+#[inline(always)]
+fn roots<T: Real>(counts: Row<'_, T>) -> impl Iterator<Item = (usize, T)> {
+    (counts.positive_entries()).map(|(column, count)| (column, count.sqrt()))
+}
+
+/// target += factor × source, for rows too short to be worth a call.
+#[inline(always)]
+fn add_short<T: Real>(factor: T, source: &[T], target: &mut [T]) {
+    let ((fours, rest), (target_fours, target_rest)) = (
+        source[..target.len()].as_chunks::<4>(),
+        target.as_chunks_mut::<4>(),
+    );
+    for (target, source) in target_fours.iter_mut().zip(fours) {
+        *target = core::array::from_fn(|lane| target[lane] + factor * source[lane]);
+    }
+    for (target, &source) in target_rest.iter_mut().zip(rest) {
+        *target += factor * source;
+    }
+}
+
+impl<T: Real> Roots<'_, T> {
+    /// Some rows of R × `parts`.
+    fn project(&self, rows: Range<usize>, parts: &[T], width: usize, out: &mut [T]) {
+        let first = rows.start;
+        out.fill(T::ZERO);
+        self.0.data.for_rows(
+            rows,
+            |_| true,
+            |row, counts| {
+                let out = &mut out[(row - first) * width..][..width];
+                roots(counts)
+                    .for_each(|(column, root)| add_short(root, &parts[column * width..], out));
+            },
+        );
+    }
+}
+
+impl<T: Real> Affinity<T> for Roots<'_, T> {
+    fn work(&self, width: usize) -> usize {
+        self.0.data.work(width)
+    }
+
+    fn diagonal(&self, row: usize) -> T {
+        self.0.data.row_sum(row)
+    }
+
+    fn times(
+        &self,
+        backend: &dyn Backend<T>,
+        x: &[T],
+        width: usize,
+        summary: &mut [T],
+        out: &mut [T],
+    ) {
+        let (data, work) = (&self.0.data, self.work(width));
+        summary.fill(T::ZERO);
+        backend.over_rows(data.rows, work, &mut [], summary, &|rows, _, sums| {
+            data.for_rows(
+                rows,
+                |_| true,
+                |row, counts| {
+                    for (column, root) in roots(counts) {
+                        add_short(
+                            root,
+                            &x[row * width..],
+                            &mut sums[column * width..][..width],
+                        );
+                    }
+                },
+            );
+        });
+        backend.over_rows(data.rows, work, out, &mut [], &|rows, out, _| {
+            self.project(rows, summary, width, out)
+        });
+    }
+
+    fn summarise(
+        &self,
+        backend: &dyn Backend<T>,
+        (labels, weights): Labelled<'_, T>,
+        k: usize,
+        summary: &mut [T],
+    ) {
+        summary.fill(T::ZERO);
+        backend.over_rows(
+            labels.len(),
+            self.work(1),
+            &mut [],
+            summary,
+            &|rows, _, sums| {
+                for row in rows.filter(|&row| weights[row] != T::ZERO) {
+                    self.update(row, labels[row] as usize, weights[row], k, sums);
+                }
+            },
+        );
+    }
+
+    fn update(&self, row: usize, cluster: usize, change: T, k: usize, summary: &mut [T]) {
+        self.0.data.with_row(row, |counts| {
+            roots(counts).for_each(|(column, root)| summary[column * k + cluster] += change * root);
+        });
+    }
+
+    fn rows_times(
+        &self,
+        _: &dyn Backend<T>,
+        _: Labelled<'_, T>,
+        k: usize,
+        summary: &[T],
+        rows: Range<usize>,
+        out: &mut [T],
+    ) {
+        self.project(rows, summary, k, out);
+    }
+
+    fn own_product(&self, (labels, _): Labelled<'_, T>, k: usize, summary: &[T], row: usize) -> T {
+        let own = &summary[labels[row] as usize..];
+        self.0.data.with_row(row, |counts| {
+            roots(counts).fold(T::ZERO, |sum, (column, root)| sum + root * own[column * k])
+        })
+    }
+
+    fn leeway(&self, diagonal: T, here: T) -> T {
+        RowGram(self.0.data).leeway(diagonal, here)
+    }
+}

@@ -1,0 +1,62 @@
+//! The start: orthogonal NMF of the counts' square roots. They all have about the same Poisson
+//! noise, so their squared error is close to the divergence, and far cheaper to search.
+
+use super::Kl;
+use super::roots::Roots;
+use super::tables::Tables;
+use crate::geometry::UNASSIGNED;
+use crate::numbers::{Layout, Memory, Real};
+use crate::solver::{
+    Effort, Flow, Lean, Method, Phase, Run, Settings, Solver, Stage, State, layout,
+};
+
+/// Takes the first round's labels from a quick solve on the roots, and those of later rounds at
+/// random. Clusters that begin alike part slowly, along the strongest differences in the data, which
+/// serves counts better than seeds of single rows do. A row's weight is its sum.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RootStart<T: Real> {
+    state: State<T, <Lean as Method<Roots<'static, T>>>::Plan>,
+    has_begun: bool,
+}
+
+impl<T: Real> Stage<Kl<'_, T>> for RootStart<T> {
+    const NAME: Option<&'static str> = Some("orthogonal NMF of the square roots");
+    const SCRATCH: Layout = layout::of::<Roots<'_, T>, Lean>();
+
+    fn step(
+        &mut self,
+        model: &mut Kl<'_, T>,
+        run: &mut Run<'_, T>,
+        scratch: Memory<'_, T>,
+    ) -> Flow {
+        let mut solver = None;
+        if run.ledger.round == 0 {
+            let (roots, workspace) = (Roots(*model), scratch.into_workspace());
+            let settings = Settings::new()
+                .with_effort(Effort::Fast)
+                .with_seed(run.settings.seed);
+            let opened = match core::mem::replace(&mut self.has_begun, true) {
+                false => Solver::new(roots, Lean, &settings, &mut self.state, workspace),
+                true => Solver::resume(roots, &mut self.state, workspace),
+            };
+            solver = opened.ok().map(|solver| solver.with_backend(run.backend));
+        }
+        if let Some(solver) = &mut solver {
+            run.count_evaluation();
+            if solver.step().is_running() && solver.phase() != Phase::Certify {
+                return Flow::Continue;
+            }
+        }
+        let masses = Tables::carve(model.data, run.memory.lend()).masses;
+        for (row, &mass) in masses.iter().enumerate() {
+            let label = match &solver {
+                Some(solver) => solver.answer().labels[row],
+                None => run.ledger.random.below(model.clusters) as u32,
+            };
+            // The model finds a cluster for a row of weight 0.
+            run.current
+                .set(row, label, if label == UNASSIGNED { T::ZERO } else { mass });
+        }
+        Flow::Done
+    }
+}
