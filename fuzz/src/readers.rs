@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Write};
 
-use orthant::{Dataset, Missing, Negative, Prepare, Scale, Weighting, fuzzing};
+use orthant::{Cluster, Dataset, Missing, Negative, Prepare, Scale, Weighting, fuzzing};
 use zip::write::SimpleFileOptions;
 
 /// Starts each member of an archive, and the data after an ENVI header.
@@ -40,6 +40,7 @@ fn prepare(data: Option<Dataset>) {
     let Some(data) = data else { return };
     let (rows, columns) = (data.matrix().rows(), data.matrix().columns());
     let steps = Prepare::new()
+        .for_model(&Cluster::new(1))
         .missing([Missing::Mean, Missing::Drop, Missing::Error][rows % 3])
         .negative([Negative::Shift, Negative::Clip][columns % 2])
         .scale([Scale::None, Scale::Standard, Scale::Range, Scale::Max][rows % 4])

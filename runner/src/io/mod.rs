@@ -18,7 +18,7 @@ pub(crate) use formats::envi::{envi_abundances, envi_labels};
 pub(crate) use formats::{Npz, NpzWriter, write_npy};
 pub use image::Image;
 pub use options::{Frequency, GraphFormat};
-use options::{ReadOptions, RowNames};
+
 pub(crate) use read::StartValues;
 #[cfg(fuzzing)]
 pub use read::fuzzing;

@@ -3,7 +3,7 @@
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use super::input::{Cursor, Input, damaged, failure};
+use super::input::{Cursor, InputBytes, damaged, failure};
 use crate::messages::{Error, Result};
 
 const MAX_MEMBERS: usize = 10_000;
@@ -15,7 +15,7 @@ pub(super) fn zip_failure(error: ZipError) -> Error {
     }
 }
 
-pub(super) fn open(input: &Input) -> Result<ZipArchive<Cursor>> {
+pub(super) fn open(input: &InputBytes) -> Result<ZipArchive<Cursor>> {
     let archive = ZipArchive::new(input.cursor()?).map_err(zip_failure)?;
     if archive.len() > MAX_MEMBERS {
         return Err(Error::limit(format!(

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::input::Input;
+use super::input::InputBytes;
 
 pub(super) const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
@@ -31,7 +31,7 @@ fn is_plain(byte: u8) -> bool {
 }
 
 /// The start of an input as UTF-8, or `None` if it is not text.
-pub(super) fn text_head(input: &Input) -> Option<Cow<'_, [u8]>> {
+pub(super) fn text_head(input: &InputBytes) -> Option<Cow<'_, [u8]>> {
     let head = match utf16(&input.head) {
         Some(encoding) => Cow::Owned(encoding.decode(&input.head).0.as_bytes().to_vec()),
         None => Cow::Borrowed(input.head.strip_prefix(UTF8_MARK).unwrap_or(&input.head)),

@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::charset::text_head;
-use super::input::Input;
+use super::input::InputBytes;
+use super::npz::Npz;
 use super::table::Table;
 use super::variables::Container;
-use super::{Npz, archive, envi, market, mat, npy, qaplib, svmlight, xlsx};
-use crate::io::{Dataset, ReadOptions};
+use super::{archive, envi, market, mat, npy, qaplib, svmlight, xlsx};
+use crate::io::dataset::Dataset;
+use crate::io::options::ReadOptions;
 use crate::messages::{Error, Result};
 
 /// Formats that users bring and we do not read, by their first bytes, with what to do instead.
@@ -51,7 +53,7 @@ pub(crate) enum Detected {
     Market,
     Svmlight,
     /// The header and the data, and the path of the one that was not given.
-    Envi(Box<[Input; 2]>, PathBuf),
+    Envi(Box<[InputBytes; 2]>, PathBuf),
     Table(Box<Table>),
     /// A result of our own, which holds labels.
     Json,
@@ -61,7 +63,7 @@ pub(crate) enum Detected {
 
 /// Tells the format. A sheet's name is taken out of `name`.
 pub(crate) fn detect(
-    input: &Input,
+    input: &InputBytes,
     path: &Path,
     name: &mut Option<&str>,
     options: &ReadOptions,
@@ -88,11 +90,11 @@ pub(crate) fn detect(
     if path.extension().is_none_or(|it| it != "mat") {
         if text.as_deref().is_some_and(envi::is_header) {
             let beside = envi::data_beside(path)?;
-            let data = Input::open(&beside, input.budget)?;
+            let data = InputBytes::open(&beside, input.budget)?;
             return Ok(Detected::Envi(Box::new([input.clone(), data]), beside));
         }
         if let Some(beside) = envi::header_beside(path, input) {
-            let header = Input::open(&beside, input.budget)?;
+            let header = InputBytes::open(&beside, input.budget)?;
             return Ok(Detected::Envi(Box::new([header, input.clone()]), beside));
         }
     }
@@ -122,7 +124,7 @@ fn not_text(head: &[u8]) -> Error {
     }
 }
 
-fn detect_archive(input: &Input, name: &mut Option<&str>) -> Result<Detected> {
+fn detect_archive(input: &InputBytes, name: &mut Option<&str>) -> Result<Detected> {
     let members = archive::names(&archive::open(input)?)?;
     if members
         .iter()
@@ -138,7 +140,7 @@ fn detect_archive(input: &Input, name: &mut Option<&str>) -> Result<Detected> {
     }
 }
 
-fn detect_text(input: &Input, text: &[u8], options: &ReadOptions) -> Result<Detected> {
+fn detect_text(input: &InputBytes, text: &[u8], options: &ReadOptions) -> Result<Detected> {
     if market::is_market(text) {
         return Ok(Detected::Market);
     }

@@ -1,6 +1,7 @@
 //! Plain numbers off the front of a text, eight bytes at a time.
 //!
 //! A loop over digits mispredicts the end of nearly every number, which costs more than the rest.
+//! `fast_float2` alone takes 1.6 times the instructions, and so reads only the unusual numbers.
 
 /// The longest number that is read here, with the bytes that are looked at after it.
 const WINDOW: usize = 48;

@@ -135,7 +135,7 @@ impl Seek for Cursor {
 
 /// An input that can be read any number of times.
 #[derive(Clone)]
-pub(crate) struct Input {
+pub(crate) struct InputBytes {
     stored: Cursor,
     pub(crate) gzip: bool,
     /// The first bytes, unpacked.
@@ -143,7 +143,7 @@ pub(crate) struct Input {
     pub(crate) budget: Budget,
 }
 
-impl Input {
+impl InputBytes {
     /// Opens a file, or standard input for `-`.
     pub(crate) fn open(path: &Path, budget: Budget) -> Result<Self> {
         // Kept, since the data and its labels may both come from standard input.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use encoding_rs::{Decoder, Encoding};
 
 use super::charset::{UTF8_MARK, decode, utf16};
-use super::input::{Input, Stream, failure};
+use super::input::{InputBytes, Stream, failure};
 use crate::matrix::memory::{Budget, make_room, size_text};
 use crate::messages::{Error, Message, Result, wording};
 
@@ -28,7 +28,7 @@ pub(super) struct Lines {
 }
 
 impl Lines {
-    pub(super) fn new(input: &Input) -> Self {
+    pub(super) fn new(input: &InputBytes) -> Self {
         Self {
             stream: input.text_stream(),
             utf16: utf16(&input.head).map(Encoding::new_decoder),

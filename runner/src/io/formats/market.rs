@@ -3,10 +3,10 @@
 
 use super::charset::decode;
 use super::digits::{RepeatingIndex, leading_number};
-use super::input::Input;
+use super::input::InputBytes;
 use super::lines::Lines;
 use super::tokens::{take_integer, take_number};
-use crate::io::Dataset;
+use crate::io::dataset::Dataset;
 use crate::matrix::Matrix;
 use crate::matrix::entries::Entries;
 use crate::matrix::memory::size_text;
@@ -132,7 +132,7 @@ impl EntriesSoFar {
 }
 
 struct MarketFile<'a> {
-    input: &'a Input,
+    input: &'a InputBytes,
     lines: Lines,
     banner: Banner,
     rows: usize,
@@ -297,7 +297,7 @@ impl MarketFile<'_> {
     }
 }
 
-pub(crate) fn read(input: &Input) -> Result<Dataset> {
+pub(crate) fn read(input: &InputBytes) -> Result<Dataset> {
     let mut lines = Lines::new(input);
     while lines.advance()? && lines.line().trim_ascii().is_empty() {}
     let banner = parse_banner(&lines)?;

@@ -23,7 +23,7 @@ pub(super) mod variables;
 mod xlsx;
 
 pub(super) use detect::{Detected, detect};
-pub(super) use input::Input;
+pub(super) use input::InputBytes;
 pub(crate) use npz::Npz;
 pub(super) use number::{Cell, NumberReader};
 pub(crate) use numpy_writer::{NpzWriter, write_npy};

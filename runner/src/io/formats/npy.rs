@@ -3,8 +3,8 @@
 use std::io::Read;
 
 use super::binary::{Encoding, Numbers, Scalar, axis_order, finish, read_bytes};
-use super::input::{Input, damaged};
-use super::variables::{Container, Kind, Variable};
+use super::input::{InputBytes, damaged};
+use super::variables::{Container, Variable, VariableKind};
 use crate::matrix::Matrix;
 use crate::matrix::memory::Budget;
 use crate::messages::{Error, Result};
@@ -38,11 +38,11 @@ fn parse_shape(text: &str) -> Option<Vec<usize>> {
 }
 
 /// The kind, encoding and width that a type such as `'<f8'` stands for.
-fn parse_type(text: &str) -> Option<(Kind, Encoding, usize)> {
+fn parse_type(text: &str) -> Option<(VariableKind, Encoding, usize)> {
     use Scalar::{F16, F32, F64, F80, I8, I16, I32, I64, U8, U16, U32, U64};
     let bytes = Encoding::new(U8, false);
     if text.starts_with('[') {
-        return Some((Kind::Other("record array"), bytes, 1));
+        return Some((VariableKind::Other("record array"), bytes, 1));
     }
     let name = text.split(['\'', '"']).nth(1)?;
     let code = name.trim_start_matches(['<', '>', '|', '=']);
@@ -50,18 +50,18 @@ fn parse_type(text: &str) -> Option<(Kind, Encoding, usize)> {
     let size: usize = digits.parse().unwrap_or(0);
     let sized = |choices: [Scalar; 4], least: usize| {
         let position = [1, 2, 4, 8].iter().position(|times| times * least == size);
-        position.map(|position| (Kind::Dense, choices[position], 1))
+        position.map(|position| (VariableKind::Dense, choices[position], 1))
     };
     let (kind, scalar, width) = match letter {
         "b" | "u" => sized([U8, U16, U32, U64], 1)?,
         "i" => sized([I8, I16, I32, I64], 1)?,
         "f" => sized([F16, F32, F64, F80], 2)?,
-        "U" => (Kind::Text, U32, size),
-        "S" => (Kind::Text, U8, size),
-        "c" => (Kind::Complex, U8, 1),
-        "O" => (Kind::Other("pickled objects"), U8, 1),
-        "M" | "m" => (Kind::Other("dates or times"), U8, 1),
-        _ => (Kind::Other("raw bytes"), U8, 1),
+        "U" => (VariableKind::Text, U32, size),
+        "S" => (VariableKind::Text, U8, size),
+        "c" => (VariableKind::Complex, U8, 1),
+        "O" => (VariableKind::Other("pickled objects"), U8, 1),
+        "M" | "m" => (VariableKind::Other("dates or times"), U8, 1),
+        _ => (VariableKind::Other("raw bytes"), U8, 1),
     };
     Some((kind, Encoding::new(scalar, name.starts_with('>')), width))
 }
@@ -129,7 +129,7 @@ impl NpyHeader {
     }
 
     pub(super) fn words(&self, reader: &mut dyn Read, budget: Budget) -> Result<Vec<String>> {
-        if self.variable.kind != Kind::Text {
+        if self.variable.kind != VariableKind::Text {
             let variable = self.variable.describe();
             return Err(Error::input(format!("{variable} is not text")));
         }
@@ -158,12 +158,12 @@ impl NpyHeader {
 
 /// A file of one array.
 pub(super) struct Npy {
-    input: Input,
+    input: InputBytes,
     header: NpyHeader,
 }
 
 impl Npy {
-    pub(super) fn open(input: &Input) -> Result<Self> {
+    pub(super) fn open(input: &InputBytes) -> Result<Self> {
         let header = NpyHeader::read(&mut input.stream(), "", input.capacity())?;
         let input = input.clone();
         Ok(Self { input, header })

@@ -7,9 +7,9 @@ use zip::ZipArchive;
 use super::archive;
 use super::archive::zip_failure;
 use super::binary::finish;
-use super::input::{Cursor, Input, damaged};
+use super::input::{Cursor, InputBytes, damaged};
 use super::npy::NpyHeader;
-use super::variables::{Container, Kind, Variable};
+use super::variables::{Container, Variable, VariableKind};
 use crate::matrix::entries::Entries;
 use crate::matrix::memory::Budget;
 use crate::matrix::owned::check_offsets;
@@ -42,10 +42,13 @@ pub(crate) struct Npz {
 impl Npz {
     #[cfg(fuzzing)]
     pub(crate) fn from_bytes(bytes: &[u8], max_memory: Option<u64>) -> Result<Self> {
-        Self::new(&Input::from_bytes(bytes.to_vec(), Budget::new(max_memory))?)
+        Self::new(&InputBytes::from_bytes(
+            bytes.to_vec(),
+            Budget::new(max_memory),
+        )?)
     }
 
-    pub(crate) fn new(input: &Input) -> Result<Self> {
+    pub(crate) fn new(input: &InputBytes) -> Result<Self> {
         let mut npz = Self {
             archive: archive::open(input)?,
             budget: input.budget,
@@ -58,13 +61,13 @@ impl Npz {
                 npz.variables.push(header.variable);
             }
         }
-        let is_text = |found: &Variable| found.name == "format" && found.kind == Kind::Text;
+        let is_text = |found: &Variable| found.name == "format" && found.kind == VariableKind::Text;
         if npz.variables.iter().any(is_text) && npz.contains("shape") && npz.contains("data") {
             let shape = npz.values("shape")?.into_iter();
             let matrix = Variable {
                 name: String::new(),
                 shape: shape.map(|length| length as usize).collect(),
-                kind: Kind::Sparse,
+                kind: VariableKind::Sparse,
             };
             npz.variables
                 .retain(|found| !SPARSE_PARTS.contains(&found.name.as_str()));
@@ -230,7 +233,7 @@ impl Container for Npz {
     fn numbers(&mut self, index: usize) -> Result<Matrix> {
         let (variable, budget) = (self.variables[index].clone(), self.budget);
         match variable.kind {
-            Kind::Sparse => self.sparse(&variable.shape),
+            VariableKind::Sparse => self.sparse(&variable.shape),
             _ => self.member(&variable.name, true, |found, body| {
                 found.matrix(body, budget)
             }),

@@ -1,9 +1,9 @@
 //! QAPLIB: the size n, then two n × n matrices, with line ends anywhere.
 
-use super::input::Input;
+use super::input::InputBytes;
 use super::lines::Lines;
 use super::tokens::{take_integer, take_number, tokens};
-use crate::io::Dataset;
+use crate::io::dataset::Dataset;
 use crate::matrix::Matrix;
 use crate::matrix::memory::{make_room, size_text};
 use crate::messages::{Error, Result};
@@ -23,7 +23,7 @@ pub(super) fn may_be_qaplib(head: &[u8]) -> bool {
 }
 
 /// The two matrices, one above the other.
-pub(crate) fn read(input: &Input) -> Result<Dataset> {
+pub(crate) fn read(input: &InputBytes) -> Result<Dataset> {
     let mut lines = Lines::new(input);
     while lines.advance()? && lines.line().trim_ascii().is_empty() {}
     let mut text = lines.line();

@@ -1,10 +1,10 @@
 //! SVMlight and LIBSVM: each line is a class and then `index:value` pairs.
 
 use super::charset::decode;
-use super::input::Input;
+use super::input::InputBytes;
 use super::lines::Lines;
 use super::tokens::{take_integer, take_number, tokens};
-use crate::io::Dataset;
+use crate::io::dataset::Dataset;
 use crate::matrix::entries::MAX_DIMENSION;
 use crate::matrix::rows::SparseRows;
 use crate::messages::{Result, Setting, message};
@@ -53,7 +53,7 @@ pub(super) fn is_svmlight(head: &[u8]) -> bool {
 
 /// Indices count from 0 if that index occurs, or if a saved model's `names` start with it, or
 /// if scikit-learn's comment says so.
-pub(crate) fn read(input: &Input, names: Option<&[String]>) -> Result<Dataset> {
+pub(crate) fn read(input: &InputBytes, names: Option<&[String]>) -> Result<Dataset> {
     let (mut lines, mut rows) = (Lines::new(input), SparseRows::new());
     let (mut least, mut greatest) = (usize::MAX, 0);
     while lines.advance()? {
@@ -99,7 +99,7 @@ pub(crate) fn read(input: &Input, names: Option<&[String]>) -> Result<Dataset> {
 }
 
 /// The class of each row.
-pub(crate) fn classes(input: &Input) -> Result<Vec<String>> {
+pub(crate) fn classes(input: &InputBytes) -> Result<Vec<String>> {
     let (mut lines, mut classes, mut bytes) = (Lines::new(input), Vec::new(), 0);
     while lines.advance()? {
         if let Some((class, _)) = split_line(lines.line()) {

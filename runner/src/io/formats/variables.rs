@@ -4,7 +4,7 @@ use crate::matrix::Matrix;
 use crate::messages::{Error, Result, wording};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum VariableKind {
     Dense,
     Sparse,
     Complex,
@@ -18,7 +18,7 @@ pub(crate) enum Kind {
 pub(crate) struct Variable {
     pub(crate) name: String,
     pub(crate) shape: Vec<usize>,
-    pub(crate) kind: Kind,
+    pub(crate) kind: VariableKind,
 }
 
 /// A MAT, NPZ or NPY file.
@@ -33,7 +33,7 @@ pub(crate) trait Container {
 
 impl Variable {
     pub(crate) fn is_numeric(&self) -> bool {
-        matches!(self.kind, Kind::Dense | Kind::Sparse)
+        matches!(self.kind, VariableKind::Dense | VariableKind::Sparse)
     }
 
     /// How many axes are longer than 1.
@@ -48,12 +48,12 @@ impl Variable {
 
     pub(crate) fn describe(&self) -> String {
         let kind = match self.kind {
-            Kind::Dense => "dense",
-            Kind::Sparse => "sparse",
-            Kind::Complex => "complex",
-            Kind::Text => "text",
-            Kind::Cell => "cell array",
-            Kind::Other(kind) => kind,
+            VariableKind::Dense => "dense",
+            VariableKind::Sparse => "sparse",
+            VariableKind::Complex => "complex",
+            VariableKind::Text => "text",
+            VariableKind::Cell => "cell array",
+            VariableKind::Other(kind) => kind,
         };
         let shape = wording::shape(&self.shape);
         match self.name.as_str() {
@@ -65,7 +65,9 @@ impl Variable {
     /// Refuses what is not a real matrix or cube, and says how to save one.
     pub(crate) fn check_numeric(&self) -> Result<()> {
         let problem = match self.kind {
-            Kind::Complex => "holds complex numbers; save its real part or absolute value instead",
+            VariableKind::Complex => {
+                "holds complex numbers; save its real part or absolute value instead"
+            }
             _ if !self.is_numeric() => "is not a matrix of numbers; save them as a plain matrix",
             _ if self.shape.len() > 3 => "has more than three axes; reshape it to items × features",
             _ => return Ok(()),

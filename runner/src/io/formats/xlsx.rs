@@ -6,7 +6,7 @@ use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 
 use super::archive;
 use super::archive::zip_failure;
-use super::input::{Cursor, Input, damaged, failure};
+use super::input::{Cursor, InputBytes, damaged, failure};
 use super::table::Table;
 use crate::matrix::memory::{Budget, make_room};
 use crate::messages::{Error, Result, wording};
@@ -15,7 +15,7 @@ const MAX_ROWS: u32 = 1 << 20;
 const MAX_COLUMNS: u32 = 1 << 14;
 
 /// Checks that every member unpacks to its stated size, and that those sizes are bearable.
-fn check_members(input: &Input) -> Result<()> {
+fn check_members(input: &InputBytes) -> Result<()> {
     let mut archive = archive::open(input)?;
     let total = archive.decompressed_size().unwrap_or(u128::MAX) as f64;
     // The XML parser may hold a member twice over.
@@ -103,7 +103,7 @@ fn sheet_as_text(book: &mut Xlsx<Cursor>, sheet: &str, budget: Budget) -> Result
 }
 
 /// The sheet of that name, which uses the name up, or else the first sheet with cells.
-pub(crate) fn open(input: &Input, name: &mut Option<&str>) -> Result<Table> {
+pub(crate) fn open(input: &InputBytes, name: &mut Option<&str>) -> Result<Table> {
     check_members(input)?;
     let mut book = Xlsx::new(input.cursor()?).map_err(damaged)?;
     let all = book.sheets_metadata().to_vec();
@@ -119,7 +119,7 @@ pub(crate) fn open(input: &Input, name: &mut Option<&str>) -> Result<Table> {
         if text.is_empty() {
             continue;
         }
-        let mut table = Table::open(&Input::from_bytes(text, input.budget)?, Some(b'\t'))?;
+        let mut table = Table::open(&InputBytes::from_bytes(text, input.budget)?, Some(b'\t'))?;
         let title = wording::quoted(&sheet.name);
         table.notes.retain(|note| !note.contains("tabs"));
         table

@@ -4,8 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use super::label_files::LabelColumn;
 use super::opened::with_source;
+use crate::io::dataset::Dataset;
 use crate::io::names::{composed, lookalikes};
-use crate::io::{Dataset, ReadOptions, Source};
+use crate::io::options::ReadOptions;
+use crate::io::source::Source;
 use crate::messages::{Error, Result, Warning, WarningKind, message};
 
 /// A class for each row, from numbers or words in a file.

@@ -2,11 +2,14 @@
 
 use super::opened::{Opened, stamp, with_source};
 use super::pixels;
+use crate::io::dataset::Dataset;
 use crate::io::formats::table::{WantedColumns, read_numbers};
-use crate::io::formats::variables::{Container, Kind, Variable};
+use crate::io::formats::variables::{Container, Variable, VariableKind};
 use crate::io::formats::{Detected, envi, market, qaplib, svmlight, text};
+use crate::io::image::Image;
+use crate::io::options::ReadOptions;
 use crate::io::selection::keep_chosen;
-use crate::io::{Dataset, Image, ReadOptions, Source};
+use crate::io::source::Source;
 use crate::messages::{Error, Result, Setting, message};
 
 /// What a caller asks of the data beyond the user's options.
@@ -109,7 +112,7 @@ fn choose_data(
 ) -> Result<usize> {
     let ranked = |rank: usize| {
         move |found: &Variable| {
-            let is_number = found.is_numeric() || found.kind == Kind::Complex;
+            let is_number = found.is_numeric() || found.kind == VariableKind::Complex;
             is_number && found.rank().min(2) == rank && !reserved.contains(&found.name)
         }
     };

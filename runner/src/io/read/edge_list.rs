@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::io::Dataset;
+use crate::io::dataset::Dataset;
 use crate::matrix::Matrix;
 use crate::matrix::entries::Entries;
 use crate::messages::{Error, Result, Setting, message, wording};

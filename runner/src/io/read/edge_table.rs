@@ -1,11 +1,12 @@
 //! Finds the edges in a table: its header, the two ends and the weight.
 
 use super::edge_list::EdgeList;
+use crate::io::dataset::Dataset;
 use crate::io::formats::table::{Content, Heading, Record, Table, is_column_word};
 use crate::io::formats::{Cell, NumberReader};
 use crate::io::names::{canonical, composed, lookalikes};
+use crate::io::options::{GraphFormat, ReadOptions};
 use crate::io::selection::indices_of;
-use crate::io::{Dataset, GraphFormat, ReadOptions};
 use crate::messages::{Error, Result, Setting, message, wording};
 
 /// Where a table has its edges.

@@ -5,8 +5,10 @@ use super::classes::Classes;
 use super::data::Purpose;
 use super::opened::Opened;
 use super::pixels;
-use crate::io::formats::{Input, envi, qaplib};
-use crate::io::{Dataset, ReadOptions, RowNames, Source};
+use crate::io::dataset::Dataset;
+use crate::io::formats::{InputBytes, envi, qaplib};
+use crate::io::options::{ReadOptions, RowNames};
+use crate::io::source::Source;
 use crate::matrix::{Matrix, Storage};
 use crate::messages::{Error, Result};
 
@@ -35,7 +37,7 @@ fn open<T>(bytes: &[u8], read: impl FnOnce(&Opened, &ReadOptions) -> Result<T>) 
     let options = options(bytes);
     // No file lies beside this path.
     let source = &Source::from("/dev/null/input");
-    let input = Input::from_bytes(bytes.to_vec(), options.budget());
+    let input = InputBytes::from_bytes(bytes.to_vec(), options.budget());
     let result = input.and_then(|input| read(&Opened { source, input }, &options));
     result.inspect_err(check_message).ok()
 }
@@ -138,7 +140,7 @@ pub fn assignment(bytes: &[u8]) -> Option<Dataset> {
 /// An ENVI header and its data file.
 pub fn cube(header: &[u8], data: &[u8]) -> Option<Dataset> {
     open(header, |opened, options| {
-        let data = Input::from_bytes(data.to_vec(), options.budget())?;
+        let data = InputBytes::from_bytes(data.to_vec(), options.budget())?;
         let mut dataset = envi::read(&opened.input, &data)?;
         pixels::mask(&mut dataset, true);
         Ok(check(dataset))

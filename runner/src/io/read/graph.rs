@@ -6,8 +6,10 @@ use super::data::Purpose;
 use super::edge_list::{EdgeList, note_count};
 use super::edge_table::{edge_layout, has_named_nodes, read_edge_table};
 use super::opened::{Opened, with_source};
+use crate::io::dataset::Dataset;
 use crate::io::formats::Detected;
-use crate::io::{Dataset, GraphFormat, ReadOptions, Source};
+use crate::io::options::{GraphFormat, ReadOptions};
+use crate::io::source::Source;
 use crate::matrix::Matrix;
 
 use crate::messages::{Error, Result, Setting, message};

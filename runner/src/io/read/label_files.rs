@@ -2,10 +2,10 @@
 
 use super::data::Purpose;
 use super::opened::Opened;
-use crate::io::ReadOptions;
 use crate::io::formats::table::{BLANKS, Content, Heading, Table, WHOLE_LINE, is_column_word};
-use crate::io::formats::variables::{Container, Kind, Variable};
-use crate::io::formats::{Detected, Input, svmlight};
+use crate::io::formats::variables::{Container, Variable, VariableKind};
+use crate::io::formats::{Detected, InputBytes, svmlight};
+use crate::io::options::ReadOptions;
 use crate::matrix::Matrix;
 use crate::messages::{Error, Message, Result, wording};
 
@@ -75,8 +75,13 @@ fn from_variables(
     let fits = |found: &Variable| {
         let length = match found.kind {
             // MATLAB's text is a matrix of characters, one word a row.
-            Kind::Text if is_mat => found.shape[0],
-            Kind::Dense | Kind::Sparse | Kind::Text | Kind::Cell if found.rank() <= 1 => {
+            VariableKind::Text if is_mat => found.shape[0],
+            VariableKind::Dense
+            | VariableKind::Sparse
+            | VariableKind::Text
+            | VariableKind::Cell
+                if found.rank() <= 1 =>
+            {
                 found.cells()
             }
             _ => return false,
@@ -87,7 +92,10 @@ fn from_variables(
     let wanted = rows.map_or("the labels".to_owned(), |rows| format!("the {rows} labels"));
     let index = file.choose(name, &wanted, &[&fits, &is_alone])?;
     match &file.variables()[index] {
-        words if matches!(words.kind, Kind::Text | Kind::Cell) && words.shape.len() <= 2 => {
+        words
+            if matches!(words.kind, VariableKind::Text | VariableKind::Cell)
+                && words.shape.len() <= 2 =>
+        {
             file.words(index)
         }
         _ => spell(&file.matrix(index)?, options),
@@ -95,7 +103,7 @@ fn from_variables(
 }
 
 /// The `labels` of a `result.json`, with its `names` if it has any.
-fn from_result(input: &Input) -> Result<LabelColumn> {
+fn from_result(input: &InputBytes) -> Result<LabelColumn> {
     let bytes = input.start(1 << 30)?;
     input.budget.check(40.0 * bytes.len() as f64, "the JSON")?;
     let result: serde_json::Value = serde_json::from_slice(&bytes)
@@ -189,7 +197,7 @@ fn label_columns(
 
 fn from_table(
     mut table: Table,
-    input: &Input,
+    input: &InputBytes,
     column: Option<&str>,
     options: &ReadOptions,
 ) -> Result<LabelColumn> {

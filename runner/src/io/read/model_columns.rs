@@ -3,8 +3,10 @@
 use std::collections::HashMap;
 
 use super::data::{Purpose, read_for};
+use crate::io::dataset::Dataset;
 use crate::io::formats::svmlight;
-use crate::io::{Dataset, ReadOptions, Source};
+use crate::io::options::ReadOptions;
+use crate::io::source::Source;
 use crate::messages::{Result, Setting, message, wording};
 
 pub(crate) fn read_model_columns(

@@ -1,13 +1,15 @@
 //! Opens a source, and marks what was read from it with its name.
 
-use crate::io::formats::{Detected, Input, Npz, detect};
-use crate::io::{Dataset, ReadOptions, Source};
+use crate::io::dataset::Dataset;
+use crate::io::formats::{Detected, InputBytes, Npz, detect};
+use crate::io::options::ReadOptions;
+use crate::io::source::Source;
 use crate::messages::Result;
 
 /// A source whose bytes are at hand.
 pub(super) struct Opened<'a> {
     pub(super) source: &'a Source,
-    pub(super) input: Input,
+    pub(super) input: InputBytes,
 }
 
 impl<'a> Opened<'a> {
@@ -39,7 +41,7 @@ pub(super) fn with_source<T>(
     options: &ReadOptions,
     read: impl FnOnce(&Opened) -> Result<T>,
 ) -> Result<T> {
-    Input::open(&source.path, options.budget())
+    InputBytes::open(&source.path, options.budget())
         .and_then(|input| read(&Opened { source, input }))
         .map_err(|error| error.at(source))
 }

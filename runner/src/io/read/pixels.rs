@@ -1,7 +1,9 @@
 //! Makes the pixels of a cube the rows, and masks those without data.
 
+use crate::io::dataset::Dataset;
 use crate::io::formats::variables::Container;
-use crate::io::{Dataset, Image, ReadOptions};
+use crate::io::image::Image;
+use crate::io::options::ReadOptions;
 use crate::messages::{Error, Result, WarningKind, wording};
 
 /// Zeroes the pixels that hold no data: in any band if `strict`, else in all.

@@ -2,9 +2,11 @@
 
 use super::data::{Purpose, load_variable};
 use super::opened::with_source;
+use crate::io::dataset::Dataset;
 use crate::io::formats::Detected;
 use crate::io::formats::variables::Variable;
-use crate::io::{Dataset, ReadOptions, Source};
+use crate::io::options::ReadOptions;
+use crate::io::source::Source;
 use crate::messages::Result;
 
 /// Known spectra, one a row, over the bands that were kept of the cube.

@@ -3,8 +3,9 @@
 use super::alignment::positions;
 use super::classes::read_classes;
 use super::data::read_dataset;
-use crate::io::dataset::pick;
-use crate::io::{Dataset, ReadOptions, Source};
+use crate::io::dataset::{Dataset, pick};
+use crate::io::options::ReadOptions;
+use crate::io::source::Source;
 use crate::matrix::Matrix;
 use crate::messages::{Error, Result, Warning, wording};
 

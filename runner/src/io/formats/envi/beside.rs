@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::header::is_header;
 use crate::io::formats::charset::text_head;
-use crate::io::formats::input::Input;
+use crate::io::formats::input::InputBytes;
 use crate::messages::{Error, Result};
 
 const DATA_EXTENSIONS: &[&str] = &[
@@ -28,7 +28,7 @@ fn first_existing(paths: impl IntoIterator<Item = PathBuf>) -> Option<PathBuf> {
 }
 
 /// The header beside a data file. A table is not a cube for sharing its stem with one.
-pub(in crate::io::formats) fn header_beside(path: &Path, input: &Input) -> Option<PathBuf> {
+pub(in crate::io::formats) fn header_beside(path: &Path, input: &InputBytes) -> Option<PathBuf> {
     let path = without_gzip(path);
     let extension = path
         .extension()
@@ -39,7 +39,7 @@ pub(in crate::io::formats) fn header_beside(path: &Path, input: &Input) -> Optio
     }
     let named = ["hdr", "HDR"].map(|it| [path.with_added_extension(it), path.with_extension(it)]);
     let found = first_existing(named.into_iter().flatten())?;
-    let header = Input::open(&found, input.budget).ok()?;
+    let header = InputBytes::open(&found, input.budget).ok()?;
     is_header(&text_head(&header)?).then_some(found)
 }
 

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use crate::io::formats::charset::decode;
-use crate::io::formats::input::Input;
+use crate::io::formats::input::InputBytes;
 use crate::io::formats::lines::Lines;
 use crate::messages::{Error, Result, wording};
 
@@ -20,7 +20,7 @@ pub(in crate::io::formats) fn is_header(head: &[u8]) -> bool {
 pub(super) struct EnviHeader(pub(super) Vec<(String, String)>);
 
 impl EnviHeader {
-    pub(super) fn read(input: &Input) -> Result<Self> {
+    pub(super) fn read(input: &InputBytes) -> Result<Self> {
         let (mut lines, mut fields) = (Lines::new(input), Vec::<(String, String)>::new());
         let (mut bytes, mut in_braces) = (0, false);
         while lines.advance()? {

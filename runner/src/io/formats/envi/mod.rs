@@ -11,10 +11,11 @@ pub(super) use header::is_header;
 pub(crate) use write::{envi_abundances, envi_labels};
 
 use super::binary::{Encoding, Numbers, Scalar};
-use super::input::{Input, failure};
+use super::input::{InputBytes, failure};
 
+use crate::io::dataset::Dataset;
+use crate::io::image::Image;
 use crate::io::selection::indices_of;
-use crate::io::{Dataset, Image};
 use crate::matrix::Matrix;
 use crate::matrix::memory::size_text;
 use crate::messages::{Error, Result, wording};
@@ -74,7 +75,7 @@ fn interleave(header: &EnviHeader, bands: usize) -> Result<(&'static str, [usize
 }
 
 /// Reads a cube as pixels × bands, line by line. No-data cells become NaN.
-pub(crate) fn read(header: &Input, data: &Input) -> Result<Dataset> {
+pub(crate) fn read(header: &InputBytes, data: &InputBytes) -> Result<Dataset> {
     let (header, mut warnings) = (EnviHeader::read(header)?, Vec::new());
     let [lines, samples, bands] = ["lines", "samples", "bands"].map(|key| header.positive(key));
     let shape = [lines?, samples?, bands?];

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::io::Image;
+use crate::io::image::Image;
 use crate::matrix::Matrix;
 
 /// The contents of a `.hdr` file and of its data file.

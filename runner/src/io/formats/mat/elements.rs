@@ -5,7 +5,7 @@ use std::io::Read;
 use super::rows_as_words;
 use crate::io::formats::binary::{Encoding, Numbers, Scalar, axis_order, read_bytes};
 use crate::io::formats::input::{damaged, failure};
-use crate::io::formats::variables::{Kind, Variable};
+use crate::io::formats::variables::{Variable, VariableKind};
 use crate::matrix::Matrix;
 use crate::matrix::entries::Entries;
 use crate::matrix::memory::Budget;
@@ -135,14 +135,14 @@ impl Elements {
         }
         let flags = self.indices(8)?.first().copied().unwrap_or(0);
         let kind = match flags & 0xff {
-            5..=15 if flags & COMPLEX_FLAG != 0 => Kind::Complex,
-            1 => Kind::Cell,
-            2 => Kind::Other("struct"),
-            4 => Kind::Text,
-            5 => Kind::Sparse,
-            6..=15 => Kind::Dense,
-            16 => Kind::Other("function"),
-            _ => Kind::Other("object"),
+            5..=15 if flags & COMPLEX_FLAG != 0 => VariableKind::Complex,
+            1 => VariableKind::Cell,
+            2 => VariableKind::Other("struct"),
+            4 => VariableKind::Text,
+            5 => VariableKind::Sparse,
+            6..=15 => VariableKind::Dense,
+            16 => VariableKind::Other("function"),
+            _ => VariableKind::Other("object"),
         };
         // Objects such as tables and strings have no dimensions here.
         let mut shape = vec![1, 1];
@@ -153,7 +153,7 @@ impl Elements {
         while shape.len() > 2 && shape.last() == Some(&1) {
             shape.pop();
         }
-        if shape.len() < 2 || (kind == Kind::Sparse && shape.len() > 2) {
+        if shape.len() < 2 || (kind == VariableKind::Sparse && shape.len() > 2) {
             return Err(damaged("a variable has no valid shape"));
         }
         let name = self.text()?;
@@ -212,7 +212,7 @@ impl Elements {
         let (mut words, mut bytes) = (Vec::new(), 0);
         for _ in 0..count {
             let (cell, _) = self.header()?;
-            if cell.kind != Kind::Text || cell.rank() > 1 {
+            if cell.kind != VariableKind::Text || cell.rank() > 1 {
                 return Err(Error::input(
                     "the cell array holds more than words; save the labels as a vector",
                 ));

@@ -4,8 +4,8 @@ use std::io::Read;
 
 use super::{MAX_VARIABLES, rows_as_words, too_many_variables};
 use crate::io::formats::binary::{Encoding, Numbers, Scalar, read_bytes};
-use crate::io::formats::input::{Cursor, Input, damaged, failure};
-use crate::io::formats::variables::{Container, Kind, Variable};
+use crate::io::formats::input::{Cursor, InputBytes, damaged, failure};
+use crate::io::formats::variables::{Container, Variable, VariableKind};
 use crate::matrix::Matrix;
 use crate::matrix::entries::Entries;
 use crate::matrix::memory::Budget;
@@ -14,7 +14,7 @@ use crate::messages::Result;
 #[derive(Clone, Copy)]
 struct VariableHeader {
     encoding: Encoding,
-    kind: Kind,
+    kind: VariableKind,
     shape: [usize; 2],
     imaginary: bool,
     name_length: usize,
@@ -33,7 +33,12 @@ fn parse_header(bytes: &[u8]) -> Option<VariableHeader> {
     let scalar = *[F64, F32, I32, I16, U16, U8].get(code / 10)?;
     (word(3) <= 1 && (1..=4096).contains(&word(4))).then_some(VariableHeader {
         encoding: Encoding::new(scalar, big_endian),
-        kind: *[Kind::Dense, Kind::Text, Kind::Sparse].get(code % 10)?,
+        kind: *[
+            VariableKind::Dense,
+            VariableKind::Text,
+            VariableKind::Sparse,
+        ]
+        .get(code % 10)?,
         shape: [word(1), word(2)],
         imaginary: word(3) == 1,
         name_length: word(4),
@@ -53,7 +58,7 @@ pub(in crate::io::formats) struct Mat4 {
 }
 
 impl Mat4 {
-    pub(in crate::io::formats) fn open(input: &Input) -> Result<Self> {
+    pub(in crate::io::formats) fn open(input: &InputBytes) -> Result<Self> {
         let mut mat = Self {
             file: input.cursor()?,
             budget: input.budget,
@@ -82,7 +87,7 @@ impl Mat4 {
         let [rows, columns] = header.shape;
         let mut shape = vec![rows, columns];
         let mut kind = header.kind;
-        if kind == Kind::Sparse {
+        if kind == VariableKind::Sparse {
             if rows == 0 || !(3..=4).contains(&columns) {
                 return Err(damaged("a sparse variable is not a list of entries"));
             }
@@ -93,8 +98,8 @@ impl Mat4 {
                 *length = self.source(&mut reader, header).indices(1)?[0] as usize;
             }
         }
-        if header.imaginary || (kind == Kind::Sparse && columns == 4) {
-            kind = Kind::Complex;
+        if header.imaginary || (kind == VariableKind::Sparse && columns == 4) {
+            kind = VariableKind::Complex;
         }
         let name = String::from_utf8_lossy(&name).replace('\0', "");
         self.variables.push(Variable { name, shape, kind });
@@ -125,7 +130,7 @@ impl Container for Mat4 {
         let (header, start) = self.stored[index];
         let mut reader = self.file.at(start);
         let mut numbers = self.source(&mut reader, header);
-        if header.kind != Kind::Sparse {
+        if header.kind != VariableKind::Sparse {
             return numbers.array(&header.shape, &[1, 0]);
         }
         let (shape, count) = (&self.variables[index].shape, header.shape[0] - 1);

@@ -10,8 +10,8 @@ use flate2::read::ZlibDecoder;
 use super::elements::Elements;
 use super::{MAX_VARIABLES, too_many_variables};
 use crate::io::formats::binary::finish;
-use crate::io::formats::input::{Cursor, Input, damaged};
-use crate::io::formats::variables::{Container, Kind, Variable};
+use crate::io::formats::input::{Cursor, InputBytes, damaged};
+use crate::io::formats::variables::{Container, Variable, VariableKind};
 use crate::matrix::Matrix;
 use crate::matrix::memory::{Budget, size_text};
 use crate::messages::Result;
@@ -40,7 +40,7 @@ pub(in crate::io::formats) struct Mat5 {
 }
 
 impl Mat5 {
-    pub(in crate::io::formats) fn open(input: &Input) -> Result<Self> {
+    pub(in crate::io::formats) fn open(input: &InputBytes) -> Result<Self> {
         let mut mat = Self {
             file: input.cursor()?,
             big_endian: input.head.get(126) == Some(&b'M'),
@@ -105,7 +105,7 @@ impl Mat5 {
     fn contents(&self, index: usize) -> Result<(Elements, u32)> {
         let (extent, variable) = (self.extents[index], &self.variables[index]);
         let mut unpacked = self.elements(extent).tag()?.length as f64;
-        if variable.kind == Kind::Dense {
+        if variable.kind == VariableKind::Dense {
             // Whole numbers are stored in single bytes, so the tag understates the memory.
             self.budget.check_dense(&variable.shape)?;
             unpacked = unpacked.max(variable.cells() as f64);
@@ -134,7 +134,7 @@ impl Container for Mat5 {
         let (mut elements, flags) = self.contents(index)?;
         let variable = &self.variables[index];
         let matrix = match variable.kind {
-            Kind::Sparse => elements.sparse(variable, flags)?,
+            VariableKind::Sparse => elements.sparse(variable, flags)?,
             _ => elements.dense(variable)?,
         };
         finish(&mut elements.reader)?;
@@ -143,7 +143,9 @@ impl Container for Mat5 {
 
     fn words(&mut self, index: usize) -> Result<Vec<String>> {
         match &self.variables[index] {
-            cells if cells.kind == Kind::Cell => self.contents(index)?.0.cell_words(cells.cells()),
+            cells if cells.kind == VariableKind::Cell => {
+                self.contents(index)?.0.cell_words(cells.cells())
+            }
             text => self.contents(index)?.0.row_words(text),
         }
     }

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::{Content, Record, Table};
 use crate::io::formats::number::Cell;
+use crate::io::options::{ReadOptions, RowNames};
 use crate::io::selection::Columns;
-use crate::io::{ReadOptions, RowNames};
 use crate::messages::{Result, Setting, message, wording};
 
 /// Words that head a column of names, nodes or classes far more often than they are one.

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use super::roles::Role;
 use super::{Heading, Record, Table};
-use crate::io::{Dataset, ReadOptions, RowNames};
+use crate::io::dataset::Dataset;
+use crate::io::options::{ReadOptions, RowNames};
 use crate::matrix::Matrix;
 use crate::messages::{Message, Setting, message, wording};
 

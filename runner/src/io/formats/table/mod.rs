@@ -16,10 +16,10 @@ pub(crate) use record::{BLANKS, Record, WHOLE_LINE};
 pub(crate) use roles::WantedColumns;
 
 use super::charset::{decode, utf16};
-use super::input::Input;
+use super::input::InputBytes;
 use super::lines::Lines;
 use super::number::{Cell, truth_value};
-use crate::io::ReadOptions;
+use crate::io::options::ReadOptions;
 use crate::messages::{Error, Message, Result, Setting, message, wording};
 use dialect::{Decimals, commonest, delimiter_name, detect_delimiter};
 use rows::{after_marker, is_tight};
@@ -38,7 +38,7 @@ pub(crate) enum Content {
 
 /// A table whose layout has been judged from its first rows.
 pub(crate) struct Table {
-    input: Input,
+    input: InputBytes,
     pub(super) format: &'static str,
     pub(crate) delimiter: u8,
     pub(crate) width: usize,
@@ -56,7 +56,7 @@ pub(crate) struct Table {
 }
 
 /// The first lines that are not empty, with their numbers.
-fn first_lines(input: &Input) -> Result<Vec<(usize, Vec<u8>)>> {
+fn first_lines(input: &InputBytes) -> Result<Vec<(usize, Vec<u8>)>> {
     let (mut lines, mut kept) = (Lines::new(input), Vec::new());
     let (mut rows, mut bytes) = (0, 0);
     while rows < SAMPLE_ROWS && (bytes < SAMPLE_BYTES || rows < 4) && lines.advance()? {
@@ -76,7 +76,7 @@ fn first_lines(input: &Input) -> Result<Vec<(usize, Vec<u8>)>> {
 }
 
 impl Table {
-    pub(crate) fn open(input: &Input, delimiter: Option<u8>) -> Result<Self> {
+    pub(crate) fn open(input: &InputBytes, delimiter: Option<u8>) -> Result<Self> {
         let lines = first_lines(input)?;
         let matching = |test: fn(Option<&[u8]>) -> bool| {
             let lines = lines.iter().map(|(_, line)| &line[..]);

@@ -6,11 +6,11 @@ use super::misreadings::ParsedTable;
 use super::plain::parse_plain_row;
 use super::roles::{Role, WantedColumns, assign_roles};
 use super::{Content, Heading, Record, Table};
-use crate::io::dataset::pick;
+use crate::io::dataset::{Dataset, pick};
 use crate::io::formats::charset::decode;
 use crate::io::formats::number::{Cell, NumberReader, truth_value};
+use crate::io::options::ReadOptions;
 use crate::io::selection::indices_of;
-use crate::io::{Dataset, ReadOptions};
 use crate::matrix::rows::TableRows;
 use crate::messages::{Error, ErrorKind, Message, Result, Setting, message, wording};
 

@@ -1,4 +1,5 @@
-//! One row of a table, split into cells.
+//! One row of a table, split into cells. The `csv` crate knows neither runs of blanks as one
+//! delimiter, nor padding before a quote.
 
 use std::borrow::Cow;
 

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Heading, Table};
-use crate::io::ReadOptions;
+use crate::io::options::ReadOptions;
 use crate::messages::Result;
 
 /// What a column is read as.

@@ -5,15 +5,16 @@ mod words;
 use std::path::{Path, PathBuf};
 
 use super::charset::text_head;
-use super::input::{Input, failure};
+use super::input::{InputBytes, failure};
 use super::lines::Lines;
-use crate::io::{Dataset, ReadOptions};
+use crate::io::dataset::Dataset;
+use crate::io::options::ReadOptions;
 use crate::messages::{Error, Result, Setting, message, wording};
 use words::Counts;
 
 /// One document a line. Up to the last one an empty line counts, so rows match line numbers.
 pub(crate) fn read_lines(
-    input: &Input,
+    input: &InputBytes,
     options: &ReadOptions,
     vocabulary: Option<&[String]>,
 ) -> Result<Dataset> {
@@ -64,7 +65,7 @@ fn files_below(folder: &Path) -> Result<Vec<PathBuf>> {
 
 /// Counts a file's words as one document. Returns false if it is not text.
 fn add_file(path: &Path, options: &ReadOptions, counts: &mut Counts) -> Result<bool> {
-    let input = Input::open(path, options.budget())?;
+    let input = InputBytes::open(path, options.budget())?;
     if text_head(&input).is_none() || input.head.starts_with(b"%PDF") {
         return Ok(false);
     }

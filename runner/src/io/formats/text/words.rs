@@ -4,12 +4,14 @@ use std::collections::{HashMap, HashSet};
 
 use unicode_segmentation::UnicodeSegmentation;
 
+use crate::io::dataset::Dataset;
 use crate::io::formats::charset::decode;
-use crate::io::formats::input::Input;
+use crate::io::formats::input::InputBytes;
 use crate::io::formats::lines::Lines;
 use crate::io::names::composed;
+use crate::io::options::{Frequency, ReadOptions};
 use crate::io::selection::indices_of;
-use crate::io::{Dataset, Frequency, ReadOptions, Source};
+use crate::io::source::Source;
 use crate::matrix::rows::SparseRows;
 use crate::messages::{Error, Result, Setting, message, wording};
 
@@ -43,7 +45,7 @@ fn stop_words(options: &ReadOptions) -> Result<HashSet<String>> {
         Some(path) => {
             let place =
                 |error: Error| wording::blame(Setting::STOP_WORDS, &error.at(Source::from(path)));
-            let mut lines = Lines::new(&Input::open(path, options.budget()).map_err(place)?);
+            let mut lines = Lines::new(&InputBytes::open(path, options.budget()).map_err(place)?);
             while lines.advance().map_err(place)? {
                 add(decode(lines.line()).split('#').next().unwrap_or(""));
             }
