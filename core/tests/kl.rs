@@ -5,11 +5,11 @@ mod support;
 use orthant_core::geometry::UNASSIGNED;
 use orthant_core::internal::Random;
 use orthant_core::{
-    Auto, Effort, Error, Gradient, Kl, Lagrangian, Matrix, Newton, Paper, Real, Settings, Status,
-    likeliest_part, write_log_shares,
+    Auto, Effort, Error, Gradient, Kl, Lagrangian, Matrix, Newton, Onmf, Paper, Real, Settings,
+    Status, likeliest_part, write_log_shares,
 };
 use proptest::prelude::*;
-use support::{cases, compress, keeps_promises, labellings, narrow, solve};
+use support::{Drive, cases, compress, drive, keeps_promises, labellings, narrow, solve};
 
 /// D(A ‖ XXᵀA), cell by cell.
 fn divergence(data: &[f64], labels: &[u32], weights: &[f64]) -> f64 {
@@ -233,4 +233,31 @@ fn a_new_row_goes_to_its_likeliest_part() {
     let negative = Error::Negative { row: 0, column: 1 };
     assert_eq!(label([0.0, -1.0, 0.0, 0.0]), Err(negative));
     assert!(write_log_shares(&parts, 3, &mut table).is_err());
+}
+
+#[test]
+fn the_start_is_orthogonal_nmf_of_the_roots() {
+    let (mut random, settings) = (Random::new(6), Settings::new().with_effort(Effort::Fast));
+    // Counts with no pattern, so that another start would give other labels. Long sparse rows take
+    // another way through the products than short ones.
+    for (rows, columns) in [(60, 30), (20, 2000)] {
+        let counts: Vec<_> = (0..rows * columns)
+            .map(|_| random.below(4) as f64)
+            .collect();
+        let roots: Vec<_> = counts.iter().map(|count| count.sqrt()).collect();
+        let model = Onmf::new(Matrix::dense(&roots, rows, columns).unwrap(), 3).unwrap();
+        let expected = solve(model, Auto, &settings).labels;
+        let (offsets, indices, values) = compress(&counts, columns);
+        for matrix in [
+            Matrix::dense(&counts, rows, columns),
+            Matrix::sparse(&offsets, &indices, &values, columns),
+        ] {
+            let model = Kl::new(matrix.unwrap(), 3).unwrap();
+            let mut answers = Vec::new();
+            drive(model, Auto, &settings, Drive::default(), |answer| {
+                answers.push(answer.labels.clone())
+            });
+            assert!(answers.contains(&expected));
+        }
+    }
 }

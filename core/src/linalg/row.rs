@@ -17,8 +17,8 @@ pub(crate) struct PartLayout {
 pub(crate) struct Row<'a, T> {
     /// Unscaled.
     pub(crate) values: &'a [T],
-    columns: Option<&'a [u32]>,
-    scale: T,
+    pub(crate) columns: Option<&'a [u32]>,
+    pub(crate) scale: T,
 }
 
 /// Whether a product can be scaled afterwards, with no risk of overflow or underflow. Other

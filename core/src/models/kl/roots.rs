@@ -5,7 +5,7 @@ use core::ops::Range;
 use super::Kl;
 use crate::linalg::{Backend, Row};
 use crate::models::onmf::Onmf;
-use crate::numbers::{Layout, Memory, Real, Shape};
+use crate::numbers::{Layout, Memory, Pattern, Real, Shape};
 use crate::solver::eigen::{
     Affinity, Blocks, EigenScores, GAUSS_NEWTON_SCRATCH, Labelled, RowGram, Spectral,
     gauss_newton_schedule, gauss_newton_terms,
@@ -89,6 +89,83 @@ fn roots<T: Real>(counts: Row<'_, T>) -> impl Iterator<Item = (usize, T)> {
     (counts.positive_entries()).map(|(column, count)| (column, count.sqrt()))
 }
 
+/// The most entries of a row whose roots are taken at once, on the stack, for the sparse kernels.
+const BUFFERED: usize = if cfg!(target_os = "none") { 0 } else { 1024 };
+
+/// Shows `multiply` the roots of a sparse row that fits the buffer. Tells whether it did.
+#[inline(always)]
+fn with_buffered_roots<T: Real>(
+    counts: Row<'_, T>,
+    buffer: &mut [T; BUFFERED],
+    multiply: impl FnOnce(Pattern<'_>, &[T]),
+) -> bool {
+    let (Some(columns), Some(roots)) = (counts.columns, buffer.get_mut(..counts.values.len()))
+    else {
+        return false;
+    };
+    for (root, &count) in roots.iter_mut().zip(counts.values) {
+        *root = (count * counts.scale).sqrt();
+    }
+    multiply(Pattern::new(&[0, columns.len() as u32], columns), roots);
+    true
+}
+
+impl<T: Real> Roots<'_, T> {
+    /// Some rows of R × `parts`.
+    fn project(
+        &self,
+        backend: &dyn Backend<T>,
+        rows: Range<usize>,
+        parts: &[T],
+        width: usize,
+        out: &mut [T],
+    ) {
+        let (first, buffer) = (rows.start, &mut [T::ZERO; BUFFERED]);
+        self.0.data.for_rows(
+            rows,
+            |_| true,
+            |row, counts| {
+                let out = &mut out[(row - first) * width..][..width];
+                let multiply = |pattern: Pattern<'_>, roots: &[T]| {
+                    backend.sparse_product(pattern, roots, parts, width, out)
+                };
+                if !with_buffered_roots(counts, buffer, multiply) {
+                    out.fill(T::ZERO);
+                    roots(counts)
+                        .for_each(|(column, root)| add_short(root, &parts[column * width..], out));
+                }
+            },
+        );
+    }
+
+    /// Adds some rows' share of RᵀX to `parts`.
+    fn gather(
+        &self,
+        backend: &dyn Backend<T>,
+        rows: Range<usize>,
+        x: &[T],
+        width: usize,
+        parts: &mut [T],
+    ) {
+        let buffer = &mut [T::ZERO; BUFFERED];
+        self.0.data.for_rows(
+            rows,
+            |_| true,
+            |row, counts| {
+                let x = &x[row * width..][..width];
+                let multiply = |pattern: Pattern<'_>, roots: &[T]| {
+                    backend.add_sparse_transposed_product(pattern, roots, x, width, parts)
+                };
+                if !with_buffered_roots(counts, buffer, multiply) {
+                    for (column, root) in roots(counts) {
+                        add_short(root, x, &mut parts[column * width..][..width]);
+                    }
+                }
+            },
+        );
+    }
+}
+
 /// target += factor × source, for rows too short to be worth a call.
 #[inline(always)]
 fn add_short<T: Real>(factor: T, source: &[T], target: &mut [T]) {
@@ -101,23 +178,6 @@ fn add_short<T: Real>(factor: T, source: &[T], target: &mut [T]) {
     }
     for (target, &source) in target_rest.iter_mut().zip(rest) {
         *target += factor * source;
-    }
-}
-
-impl<T: Real> Roots<'_, T> {
-    /// Some rows of R × `parts`.
-    fn project(&self, rows: Range<usize>, parts: &[T], width: usize, out: &mut [T]) {
-        let first = rows.start;
-        out.fill(T::ZERO);
-        self.0.data.for_rows(
-            rows,
-            |_| true,
-            |row, counts| {
-                let out = &mut out[(row - first) * width..][..width];
-                roots(counts)
-                    .for_each(|(column, root)| add_short(root, &parts[column * width..], out));
-            },
-        );
     }
 }
 
@@ -141,22 +201,10 @@ impl<T: Real> Affinity<T> for Roots<'_, T> {
         let (data, work) = (&self.0.data, self.work(width));
         summary.fill(T::ZERO);
         backend.over_rows(data.rows, work, &mut [], summary, &|rows, _, sums| {
-            data.for_rows(
-                rows,
-                |_| true,
-                |row, counts| {
-                    for (column, root) in roots(counts) {
-                        add_short(
-                            root,
-                            &x[row * width..],
-                            &mut sums[column * width..][..width],
-                        );
-                    }
-                },
-            );
+            self.gather(backend, rows, x, width, sums)
         });
         backend.over_rows(data.rows, work, out, &mut [], &|rows, out, _| {
-            self.project(rows, summary, width, out)
+            self.project(backend, rows, summary, width, out)
         });
     }
 
@@ -189,14 +237,14 @@ impl<T: Real> Affinity<T> for Roots<'_, T> {
 
     fn rows_times(
         &self,
-        _: &dyn Backend<T>,
+        backend: &dyn Backend<T>,
         _: Labelled<'_, T>,
         k: usize,
         summary: &[T],
         rows: Range<usize>,
         out: &mut [T],
     ) {
-        self.project(rows, summary, k, out);
+        self.project(backend, rows, summary, k, out);
     }
 
     fn own_product(&self, (labels, _): Labelled<'_, T>, k: usize, summary: &[T], row: usize) -> T {
