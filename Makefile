@@ -70,5 +70,5 @@ openblas:
 $(VENV)/ready: runner/benches/peers/requirements.txt scripts/requirements.txt
 	@scripts/need python3-venv 'python3 -c "import ensurepip"'
 	python3 -m venv $(VENV)
-	$(VENV)/bin/pip install --quiet --disable-pip-version-check $(addprefix -r ,$^)
+	$(VENV)/bin/pip install --quiet --no-compile --disable-pip-version-check $(addprefix -r ,$^)
 	touch $@
