@@ -26,6 +26,11 @@ fn the_runner_keeps_its_layers() {
 }
 
 #[test]
+fn the_command_line_has_no_cycle() {
+    check("runner/cli", "");
+}
+
+#[test]
 fn each_kind_of_fault_is_found() {
     let files = [
         ("high", "use crate::{Thing, low::{self, a::A}};"),
@@ -56,33 +61,26 @@ fn each_kind_of_fault_is_found() {
 type Sources = BTreeMap<String, String>;
 
 fn check(folder: &str, layers: &str) {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("..")
         .join(folder);
-    let mut found = Vec::new();
-    let mut roots = vec![(folder, layers)];
-    while let Some((root, layers)) = roots.pop() {
-        let (mut sources, mut folders) = (Sources::new(), vec![root.clone()]);
-        while let Some(folder) = folders.pop() {
-            for entry in fs::read_dir(folder).unwrap() {
-                let path = entry.unwrap().path();
-                let name = path.strip_prefix(&root).unwrap().to_str().unwrap();
-                if path.join("main.rs").exists() {
-                    // A binary is a crate of its own.
-                    roots.push((path, ""));
-                } else if path.is_dir() {
-                    folders.push(path);
-                } else if let Some(name) = name.strip_suffix(".rs")
-                    && !["lib", "main"].contains(&name)
-                {
-                    let name = name.trim_end_matches("/mod").to_owned();
-                    sources.insert(name, fs::read_to_string(&path).unwrap());
-                }
+    let (mut sources, mut folders) = (Sources::new(), vec![root.clone()]);
+    while let Some(folder) = folders.pop() {
+        for entry in fs::read_dir(folder).unwrap() {
+            let path = entry.unwrap().path();
+            let name = path.strip_prefix(&root).unwrap().to_str().unwrap();
+            if path.is_dir() {
+                folders.push(path);
+            } else if let Some(name) = name.strip_suffix(".rs")
+                && !["lib", "main"].contains(&name)
+            {
+                let name = name.trim_end_matches("/mod").to_owned();
+                sources.insert(name, fs::read_to_string(&path).unwrap());
             }
         }
-        assert!(!sources.is_empty(), "{root:?} has no modules");
-        found.extend(faults(&sources, layers));
     }
+    assert!(!sources.is_empty(), "{folder} has no modules");
+    let found = Vec::from_iter(faults(&sources, layers));
     assert!(found.is_empty(), "\n{}", found.join("\n"));
 }
 
