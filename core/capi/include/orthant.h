@@ -70,18 +70,18 @@
     3*n*k + 3*n + 3*k*k + k*d + 5*k), \
     ORTHANT_MAX_( \
     2*n*k + 10*n + k*k + k*d + k*c + 9*k, \
-    7*n + k*d + 11*k))) + \
+    7*n + k*d + 13*k))) + \
    4 * (4*n + k))
 #define ORTHANT_ONMF_LEAN_(width, n, d, k, b, c) \
   (width * (192 + ORTHANT_MAX_( \
     ORTHANT_MAX_( \
     2*n*b + 3*n + k*d + 5*k + d*b + 2*b*b + 2*b, \
-    3*n*k + 3*n + 3*k*k + k*d + 5*k), \
+    n*k + 4*n + k*d + 6*k), \
     ORTHANT_MAX_( \
-    n*k + 4*n + k*d + 6*k, \
+    3*n*k + 3*n + 3*k*k + k*d + 5*k, \
     ORTHANT_MAX_( \
     5*n + k*d + k*c + 6*k, \
-    7*n + k*d + 11*k)))) + \
+    7*n + k*d + 13*k)))) + \
    4 * (2*n + k))
 #define ORTHANT_KMEANS_(width, n, d, k, b, c) \
   (width * (192 + 8*n + 3*k*d + 2*k*c + 9*k + 2) + \
