@@ -119,9 +119,11 @@ fn a_time_limit_gives_a_feasible_answer_and_no_progress_off_a_terminal() {
         "cluster big.csv -k 9 --time-limit 0".into(),
     ] {
         let run = scratch.run(&format!("{arguments} --json"));
-        assert_eq!(run.err, "");
+        let is_the_warning = |line: &str| line.starts_with("warning: the search was stopped");
+        assert!(run.err.lines().all(is_the_warning), "{}", run.err);
         let result: Value = serde_json::from_str(&run.success()).unwrap();
         assert_eq!(result["status"], "time_limit");
+        assert!(labels(&result).iter().all(|&label| label >= 0));
         assert!(number(&result["feasibility"]) < 1e-12);
     }
 }

@@ -264,13 +264,13 @@ fn a_report_is_of_its_own_data_and_replaces_nothing_unasked() {
     assert!(Report::new(&fit, &other).is_err());
     let report = Report::new(&fit, &view)
         .unwrap()
-        .item("<b>")
+        .item("<kbd>")
         .command("a\"b");
     let folder = ResultFolder::new(place.path().join("fit"));
     folder.write(&report).unwrap();
     let read = |name| std::fs::read_to_string(place.path().join("fit").join(name)).unwrap();
     assert!(
-        read("result.json").contains(r#""command":"a\"b""#) && !read("report.html").contains("<b>")
+        read("result.json").contains(r#""command":"a\"b""#) && !read("report.html").contains("<kbd>")
     );
     assert_eq!(
         Model::load(place.path().join("fit"))

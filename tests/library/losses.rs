@@ -260,5 +260,5 @@ fn the_papers_methods_apply_to_kl_alone() {
         3
     ));
     let error = cluster.loss(Loss::KMeans).fit(&data).unwrap_err();
-    assert!(error.to_string().contains("--method auto"));
+    assert!(error.to_string().contains("`method(auto)`"));
 }

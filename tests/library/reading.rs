@@ -219,9 +219,8 @@ fn classes_and_starts_are_matched_to_the_rows() {
 
     let start = reader.read_start(&by_name, &data, 2).unwrap();
     assert_eq!(kinds(start.warnings()), [WarningKind::Reading]);
-    assert!(start.clone().select_rows(&[3]).is_err());
-    let start = orthant::Start::from(start.select_rows(&[2, 0]).unwrap());
-    assert!(matches!(start, orthant::Start::Labels(labels) if labels == [Some(0), None]));
+    let start = orthant::Start::from(start);
+    assert!(matches!(start, orthant::Start::Labels(labels) if labels == [None, Some(1), Some(0)]));
 }
 
 #[test]
@@ -361,7 +360,6 @@ fn dropped_rows_can_be_traced_back() {
     );
     assert_eq!(prepared.data().row_names().unwrap(), ["x", "z"]);
     assert_eq!(prepared.input_row_names().unwrap(), ["x", "y", "z"]);
-    assert_eq!(prepared.spread(&[7, 8], -1), [7, -1, 8]);
     assert_eq!(kinds(prepared.data().warnings()), [WarningKind::Data]);
 }
 

@@ -58,7 +58,7 @@ impl Project {
         let k = check_tall(input.view)?;
         let mut session = Session::new(&self.options, input, Axis::Rows)?;
         let c = Operand::scan(input.view, &session.machine)?;
-        let mut solution = drive::solve(&mut session, &Nearest { k }, &c)?;
+        let mut solution = drive::solve(&mut session, &Projecting { k }, &c)?;
         if self.options.precision == Precision::F32 || solution.objective < CANCELLED * k as f64 {
             solution.objective = squared_distance(input.view, &solution);
         }
@@ -68,11 +68,11 @@ impl Project {
     }
 }
 
-struct Nearest {
+struct Projecting {
     k: usize,
 }
 
-impl Problem for Nearest {
+impl Problem for Projecting {
     fn route(&self) -> Route {
         Route::of_whole(self.k, Scaling::Fixed)
     }

@@ -106,18 +106,6 @@ impl Prepared {
         self.input_names.as_deref().or(self.data.row_names())
     }
 
-    /// Turns a value for each prepared row, such as its label, into one for each input row. The
-    /// rows that were dropped get `fill`.
-    pub fn spread<T: Clone>(&self, values: &[T], fill: T) -> Vec<T> {
-        let Some(kept) = &self.kept else {
-            return values.to_vec();
-        };
-        let mut all = vec![fill; self.input_rows];
-        for (&row, value) in kept.iter().zip(values) {
-            all[row] = value.clone();
-        }
-        all
-    }
 
     /// The cells of the input, if it has exactly two columns.
     pub(crate) fn points(&self) -> Option<&Matrix> {

@@ -16,14 +16,14 @@ const TOP: f64 = 26.0;
 const BOTTOM: f64 = HEIGHT - 42.0;
 
 /// A titled range of values.
-pub(super) struct Axis {
+pub(super) struct ChartAxis {
     title: String,
     low: f64,
     high: f64,
     is_whole: bool,
 }
 
-impl Axis {
+impl ChartAxis {
     /// An axis that covers the finite values, with a margin.
     pub fn covering(title: &str, values: impl IntoIterator<Item = f64>) -> Self {
         let (mut low, mut high, mut is_whole) = (f64::MAX, f64::MIN, true);
@@ -72,21 +72,21 @@ impl Axis {
 
 /// A chart that is being drawn.
 pub(super) struct Chart {
-    x: Axis,
-    y: Axis,
+    x: ChartAxis,
+    y: ChartAxis,
     marks: String,
 }
 
 impl Chart {
-    pub fn new(x: Axis, y: Axis) -> Self {
+    pub fn new(x: ChartAxis, y: ChartAxis) -> Self {
         let marks = String::new();
         Self { x, y, marks }
     }
 
     /// One line through the points, with a dot at each if they are few.
     pub fn of_line(x_title: &str, y_title: &str, points: &[(f64, f64)]) -> Self {
-        let x = Axis::covering(x_title, points.iter().map(|point| point.0));
-        let y = Axis::covering(y_title, points.iter().map(|point| point.1));
+        let x = ChartAxis::covering(x_title, points.iter().map(|point| point.0));
+        let y = ChartAxis::covering(y_title, points.iter().map(|point| point.1));
         let mut chart = Self::new(x, y);
         chart.line(points.iter().copied(), 0);
         if points.len() <= 60 {
@@ -205,7 +205,7 @@ mod tests {
 
     #[test]
     fn ticks_are_round() {
-        let axis = Axis::covering("", [0.02, 0.61]);
+        let axis = ChartAxis::covering("", [0.02, 0.61]);
         let texts: Vec<_> = axis.ticks().map(|tick| tick.1).collect();
         assert_eq!(texts, ["0.2", "0.4", "0.6"]);
     }

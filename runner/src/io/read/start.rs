@@ -3,7 +3,7 @@
 use super::alignment::positions;
 use super::classes::read_classes;
 use super::data::read_dataset;
-use crate::io::dataset::{Dataset, pick};
+use crate::io::dataset::Dataset;
 use crate::io::options::ReadOptions;
 use crate::io::source::Source;
 use crate::matrix::Matrix;
@@ -23,22 +23,6 @@ pub(crate) enum StartValues {
 }
 
 impl StartFile {
-    /// The start for some of the rows, such as those that [preparation kept](crate::Prepared::kept_rows).
-    pub fn select_rows(mut self, rows: &[usize]) -> Result<Self> {
-        match &mut self.values {
-            StartValues::Matrix(matrix) => *matrix = matrix.select_rows(rows)?,
-            StartValues::Labels(labels) if rows.iter().all(|&row| row < labels.len()) => {
-                *labels = pick(labels, rows)
-            }
-            StartValues::Labels(labels) => {
-                let count = wording::count(labels.len(), "row");
-                return Err(Error::input(format!(
-                    "the start has only {count}; select among those"
-                )));
-            }
-        }
-        Ok(self)
-    }
 
     /// What may have been misread.
     pub fn warnings(&self) -> &[Warning] {

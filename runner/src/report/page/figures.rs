@@ -6,7 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::panel::{Panel, omitted, swatch};
 use crate::drive::fit::Fit;
-use crate::report::chart::{Axis, Chart};
+use crate::report::chart::{ChartAxis, Chart};
 use crate::report::outcome::Outcome;
 use crate::report::picture::Picture;
 use crate::select::Trial;
@@ -51,7 +51,7 @@ pub(super) fn scatter(outcome: &Outcome) -> Option<Panel> {
     let points = outcome.points?;
     let axis = |column| {
         let values = (0..points.rows).map(|row| points.get(row, column));
-        Axis::covering(&outcome.column_name(column), values)
+        ChartAxis::covering(&outcome.column_name(column), values)
     };
     let mut chart = Chart::new(axis(0), axis(1));
     let pairs = (0..points.rows).map(|row| (points.get(row, 0), points.get(row, 1)));
@@ -93,8 +93,8 @@ pub(super) fn spectra(outcome: &Outcome) -> Option<Panel> {
     let bands = || (1..=endmembers.columns()).map(|band| band as f64).collect();
     let positions: Vec<f64> = wavelengths.unwrap_or_else(bands);
     let values = endmembers.values().iter().copied().chain([0.0]);
-    let x = Axis::covering(&title, positions.iter().copied());
-    let mut chart = Chart::new(x, Axis::covering("value", values));
+    let x = ChartAxis::covering(&title, positions.iter().copied());
+    let mut chart = Chart::new(x, ChartAxis::covering("value", values));
     let shown = endmembers.rows().min(MOST_MATERIALS);
     for material in 0..shown {
         let spectrum = endmembers.row_values(material);

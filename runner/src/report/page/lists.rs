@@ -37,7 +37,7 @@ fn permutation(outcome: &Outcome) -> Panel {
         )
     };
     let body = table(
-        &format!("<th>{item}</th><th>{group}</th>"),
+        &format!("<th>{}</th><th>{group}</th>", html(item)),
         (0..shown).map(row),
     );
     Panel::half(
@@ -106,7 +106,7 @@ pub(super) fn worst(outcome: &Outcome) -> Option<Panel> {
             name(&outcome.item_name(index))
         )
     };
-    let heading = format!("<th>{item}</th><th>{group}</th><th>misfit</th>");
+    let heading = format!("<th>{}</th><th>{group}</th><th>misfit</th>", html(item));
     let title = format!("{item}s that fit worst");
     let note = format!("Look here for outliers, mistakes in the data, or a missing {group}.");
     let body = table(&heading, worst.iter().map(row));
