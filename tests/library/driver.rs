@@ -117,7 +117,7 @@ fn a_setting_draws_a_warning_just_when_it_does_nothing() {
     let (auto, gradient) = (Cluster::new(3), Cluster::new(3).method(Method::Gradient));
     let cases = [
         (auto.clone(), Method::Auto, [true, true, false, false]),
-(auto.clone().loss(Loss::Kl), Method::Auto, [false; 4]),
+        (auto.clone().loss(Loss::Kl), Method::Auto, [false; 4]),
         (auto.loss(Loss::KMeans), Method::Auto, [false; 4]),
         (gradient, Method::Gradient, [true, true, true, false]),
     ];

@@ -270,7 +270,8 @@ fn a_report_is_of_its_own_data_and_replaces_nothing_unasked() {
     folder.write(&report).unwrap();
     let read = |name| std::fs::read_to_string(place.path().join("fit").join(name)).unwrap();
     assert!(
-        read("result.json").contains(r#""command":"a\"b""#) && !read("report.html").contains("<kbd>")
+        read("result.json").contains(r#""command":"a\"b""#)
+            && !read("report.html").contains("<kbd>")
     );
     assert_eq!(
         Model::load(place.path().join("fit"))

@@ -113,11 +113,12 @@ impl<'p, 's> Pass<'p, 's> {
         }
     }
 
-/// Whether rows are to move from a start, with no relocation.
-pub(crate) fn only_finishes(&self) -> bool {
-let is_warm = !matches!(self.origin, Origin::Cold) && self.session.options.method == Method::Auto;
-is_warm && self.effort == Effort::Fast && !self.session.is_stopped()
-}
+    /// Whether rows are to move from a start, with no relocation.
+    pub(crate) fn only_finishes(&self) -> bool {
+        let is_warm =
+            !matches!(self.origin, Origin::Cold) && self.session.options.method == Method::Auto;
+        is_warm && self.effort == Effort::Fast && !self.session.is_stopped()
+    }
 
     pub(crate) fn by<M: Model>(self, model: M, method: impl Solves<M>) -> Result<Solution> {
         self.session

@@ -137,9 +137,9 @@ impl Problem for Clustering {
         pass: Pass<'_, '_>,
     ) -> Result<Solution> {
         match self.loss {
-// These two need n × k memory for relocation, which would be most of a large job's.
-Loss::Frobenius if pass.only_finishes() => pass.by(Onmf::new(data, self.k)?, Finish),
-Loss::Kl if pass.only_finishes() => pass.by(Kl::new(data, self.k)?, Finish),
+            // These two need n × k memory for relocation, which would be most of a large job's.
+            Loss::Frobenius if pass.only_finishes() => pass.by(Onmf::new(data, self.k)?, Finish),
+            Loss::Kl if pass.only_finishes() => pass.by(Kl::new(data, self.k)?, Finish),
             Loss::Frobenius => pass.by_moves_or_path(Onmf::new(data, self.k)?),
             Loss::Kl => pass.by_moves_or_path(Kl::new(data, self.k)?),
             Loss::KMeans => pass.by_moves(KMeans::new(data, self.k)?),

@@ -106,7 +106,6 @@ impl Prepared {
         self.input_names.as_deref().or(self.data.row_names())
     }
 
-
     /// The cells of the input, if it has exactly two columns.
     pub(crate) fn points(&self) -> Option<&Matrix> {
         self.points.as_ref()

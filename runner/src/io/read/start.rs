@@ -7,7 +7,7 @@ use crate::io::dataset::Dataset;
 use crate::io::options::ReadOptions;
 use crate::io::source::Source;
 use crate::matrix::Matrix;
-use crate::messages::{Error, Result, Warning, wording};
+use crate::messages::{Result, Warning};
 
 /// What a file gives a solver to start from. It converts to a [`Start`](crate::Start).
 #[derive(Clone, Debug)]
@@ -23,7 +23,6 @@ pub(crate) enum StartValues {
 }
 
 impl StartFile {
-
     /// What may have been misread.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings

@@ -6,7 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::panel::{Panel, omitted, swatch};
 use crate::drive::fit::Fit;
-use crate::report::chart::{ChartAxis, Chart};
+use crate::report::chart::{Chart, ChartAxis};
 use crate::report::outcome::Outcome;
 use crate::report::picture::Picture;
 use crate::select::Trial;
