@@ -1,5 +1,6 @@
 //! The first-order conditions (2.7).
 
+use super::partition::Labelled;
 use crate::numbers::Real;
 
 /// How far a feasible X is from the first-order conditions (2.7), in the units of the gradient.
@@ -15,7 +16,7 @@ impl<T: Real> Stationarity<T> {
     /// the least gradient in a zero row. `multipliers` is scratch of length k. Residuals are small
     /// if they are so beside the gradient on the support, or beside `typical`.
     pub(crate) fn measure(
-        (labels, weights): (&[u32], &[T]),
+        (labels, weights): Labelled<'_, T>,
         multipliers: &mut [T],
         typical: T,
         own: impl Fn(usize) -> T,

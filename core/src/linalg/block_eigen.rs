@@ -18,7 +18,7 @@ pub(crate) struct Accuracy<T> {
     pub(crate) max_filters: u32,
 }
 
-const IMAGE: [Extent; 1] = [TALL];
+const VECTORS: [Extent; 2] = [TALL; 2];
 
 const MAX_DEGREE: u32 = 32;
 /// A filter may favour one vector over another by this much before f32 loses the weaker.
@@ -41,11 +41,13 @@ pub struct BlockEigen<T> {
 }
 
 impl<T: Real> BlockEigen<T> {
-    pub(crate) const LAYOUT: Layout = Layout::All(&[Subspace::<T>::LAYOUT, Layout::Floats(&IMAGE)]);
+    pub(crate) const LAYOUT: Layout =
+        Layout::All(&[Subspace::<T>::LAYOUT, Layout::Floats(&VECTORS)]);
 
     /// The subspace, and room for a product with the operator.
     pub(crate) fn carve<'a>(memory: &mut Memory<'a, T>) -> (Subspace<'a, T>, &'a mut [T]) {
-        let (space, [image]) = (Subspace::carve(memory), memory.floats(&IMAGE));
+        let [filtered, image] = memory.floats(&VECTORS);
+        let space = Subspace::carve(filtered, memory);
         (space, image)
     }
 

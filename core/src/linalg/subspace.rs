@@ -12,11 +12,11 @@ use crate::numbers::{Dimension, Extent, Layout, Memory, Random, Real};
 pub(crate) const TALL: Extent = Extent(Dimension::Rows, Dimension::Block);
 const SQUARE: Extent = Extent(Dimension::Block, Dimension::Block);
 const LIST: Extent = Extent(Dimension::Block, Dimension::Fixed(1));
-const FLOATS: [Extent; 6] = [TALL, TALL, SQUARE, SQUARE, LIST, LIST];
+const FLOATS: [Extent; 5] = [TALL, SQUARE, SQUARE, LIST, LIST];
 
 /// The arrays of a search for k vectors, with a few spare ones beside them.
 pub(crate) struct Subspace<'a, T> {
-    /// What the filter has made. It lies at the front of the memory.
+    /// What the filter has made.
     pub(crate) filtered: &'a mut [T],
     /// An orthonormal basis of it.
     pub(crate) basis: &'a mut [T],
@@ -34,11 +34,12 @@ pub(crate) struct Ritz<'a, T> {
 }
 
 impl<'a, T: Real> Subspace<'a, T> {
+    /// All but the filtered vectors, a [`TALL`] array of the caller's.
     pub(crate) const LAYOUT: Layout = Layout::Floats(&FLOATS);
 
     #[inline(always)]
-    pub(crate) fn carve(memory: &mut Memory<'a, T>) -> Self {
-        let [filtered, basis, square, vectors, values, spare] = memory.floats(&FLOATS);
+    pub(crate) fn carve(filtered: &'a mut [T], memory: &mut Memory<'a, T>) -> Self {
+        let [basis, square, vectors, values, spare] = memory.floats(&FLOATS);
         Self {
             filtered,
             basis,

@@ -4,7 +4,7 @@ use super::RotationSearch;
 use crate::geometry::UNASSIGNED;
 use crate::linalg::{Accuracy, Backend, BlockEigen, Spectrum};
 use crate::numbers::{Dimension, Extent, Layout, Matrix, Memory, Random, Real};
-use crate::solver::{Flow, Model, Run, Stage};
+use crate::solver::{Flow, Model, Run, Start};
 
 /// The summary of a block of vectors.
 pub(crate) const BLOCK_SUMMARY: Extent = Extent(Dimension::Columns, Dimension::Block);
@@ -38,14 +38,20 @@ pub enum EmbeddingStart<T> {
     Label(RotationSearch),
 }
 
-impl<T: Real, M: Embeddable<Float = T>> Stage<M> for EmbeddingStart<T> {
+impl<T: Real, M: Embeddable<Float = T>> Start<M> for EmbeddingStart<T> {
     const NAME: Option<&'static str> = Some("eigenvectors");
     const SCRATCH: Layout = Layout::All(&[
         BlockEigen::<T>::LAYOUT,
         Layout::Either(&[M::BLOCK_SCRATCH, RotationSearch::LAYOUT]),
     ]);
 
-    fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
+    fn step(
+        &mut self,
+        model: &mut M,
+        run: &mut Run<'_, T>,
+        _: &mut [T],
+        mut scratch: Memory<'_, T>,
+    ) -> Flow {
         let (k, backend, round) = (run.shape.clusters, run.backend, run.ledger.round);
         let (mut space, image) = BlockEigen::carve(&mut scratch);
         match self {
@@ -91,15 +97,15 @@ impl<T: Real, M: Embeddable<Float = T>> Stage<M> for EmbeddingStart<T> {
 fn scatter<T: Real>(run: &mut Run<'_, T>) {
     let (n, k, random) = (run.shape.rows, run.shape.clusters, &mut run.ledger.random);
     let share = random.uniform::<T>().squared().squared();
-    for row in 0..n {
-        if random.uniform::<T>() < share {
-            let weight = T::ONE - random.uniform();
-            run.current.set(row, random.below(k) as u32, weight);
-        } else {
-            run.current.set(row, UNASSIGNED, T::ZERO);
-        }
-    }
-    (0..k as u32).for_each(|cluster| run.current.set(random.below(n), cluster, T::ONE));
+    run.current
+        .place_all(|_| match random.uniform::<T>() < share {
+            true => {
+                let weight = T::ONE - random.uniform();
+                (random.below(k) as u32, weight)
+            }
+            false => (UNASSIGNED, T::ZERO),
+        });
+    (0..k as u32).for_each(|cluster| run.current.place(random.below(n), cluster, T::ONE));
 }
 
 /// The floats that [`leading_eigenvalues`] needs.

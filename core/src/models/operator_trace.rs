@@ -7,10 +7,10 @@ use core::fmt;
 use core::ops::Range;
 
 use super::embedding::{Embeddable, EmbeddingStart};
-use crate::geometry::{Partition, Stationarity};
+use crate::geometry::{Labelled, Partition, Stationarity};
 use crate::linalg::{Backend, Operator, Spectrum, measure_operator, scale};
 use crate::numbers::{Dimension, Error, Extent, Layout, Memory, Random, Real, Shape, Sum};
-use crate::solver::eigen::{Affinity, Blocks, EigenScores, Labelled, ProjectedPolish, Spectral};
+use crate::solver::eigen::{Affinity, Blocks, EigenScores, ProjectedPolish, Spectral};
 use crate::solver::refine::{Budget, Movable, Refinement};
 use crate::solver::signed::budget;
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip, Status};
@@ -107,13 +107,13 @@ impl<'a, T: Real> Valued<'a, T> {
     }
 
     fn differs(&self, x: &Partition<'_, T>, row: usize) -> bool {
-        (x.labels[row], x.weights[row]) != (self.labels[row], self.weights[row])
+        (x.labels()[row], x.weights()[row]) != (self.labels[row], self.weights[row])
     }
 
     fn keep(run: &mut Run<'_, T>, value: T) {
         let valued = Valued::carve(run.memory.lend());
-        valued.labels.copy_from_slice(run.current.labels);
-        valued.weights.copy_from_slice(run.current.weights);
+        valued.labels.copy_from_slice(run.current.labels());
+        valued.weights.copy_from_slice(run.current.weights());
         *valued.value = value;
     }
 }
@@ -213,26 +213,26 @@ impl<'a, T: Real> Movable for OperatorTrace<'a, T> {
         }
         Valued::carve(run.memory.lend())
             .tried
-            .copy_from_slice(run.current.weights);
+            .copy_from_slice(run.current.weights());
         loop {
             let value = self.measure(run);
-            let is_feasible = !run.current.sizes.contains(&0);
+            let is_feasible = !run.current.sizes().contains(&0);
             let is_gain = is_feasible && value < before - run.noise(before) / T::of(16.0);
             let (last, x) = (Valued::carve(run.memory.lend()), &mut run.current);
             if is_gain || changes == 0 {
                 let moves = rows
-                    .filter(|&row| x.labels[row] != last.labels[row])
+                    .filter(|&row| x.labels()[row] != last.labels[row])
                     .count();
                 Valued::keep(run, value);
                 return (before - value, moves as u32);
             }
-            x.weights.copy_from_slice(last.tried);
+            x.reweigh(|_, weights, _| weights.copy_from_slice(last.tried));
             let mut is_kept = changes > 1 && run.ledger.random.below(2) == 0;
             changes = 0;
             for row in rows.clone() {
                 if last.differs(x, row) {
                     if !is_kept {
-                        x.set(row, last.labels[row], last.weights[row]);
+                        x.place(row, last.labels[row], last.weights[row]);
                         last.tried[row] = last.weights[row];
                     }
                     changes += usize::from(is_kept);

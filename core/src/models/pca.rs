@@ -3,12 +3,10 @@
 use core::ops::Range;
 
 use super::embedding::{BLOCK_SUMMARY, Embeddable, EmbeddingStart};
-use crate::geometry::Stationarity;
+use crate::geometry::{Labelled, Stationarity};
 use crate::linalg::{Backend, Spectrum, add_scaled};
 use crate::numbers::{Error, Layout, Matrix, Memory, Real, Shape, Sum};
-use crate::solver::eigen::{
-    Affinity, Blocks, EigenScores, Labelled, ProjectedPolish, RowGram, Spectral,
-};
+use crate::solver::eigen::{Affinity, Blocks, EigenScores, ProjectedPolish, RowGram, Spectral};
 use crate::solver::refine::{Budget, Movable, Refinement};
 use crate::solver::signed::budget;
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip};

@@ -6,9 +6,8 @@ use crate::geometry::oblique::sum_pairs;
 use crate::linalg::scale;
 use crate::numbers::{Memory, Real};
 use crate::solver::eigen::{Affinity, Blocks, ProjectedPolish, Spectral};
-use crate::solver::path::Schedule;
 use crate::solver::smooth::SmoothPath;
-use crate::solver::{Paper, Run, Smooth};
+use crate::solver::{Paper, Run, Schedule, Smooth};
 
 /// out = −2MX, in the unit of the magnitude, which bounds M's eigenvalues.
 fn gradient<M: Spectral>(

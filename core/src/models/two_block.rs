@@ -2,13 +2,13 @@
 
 use crate::geometry::Stationarity;
 use crate::geometry::oblique::check_matrix;
-use crate::numbers::{Error, Layout, Memory, Real, Shape};
+use crate::numbers::{Error, Extent, Layout, Memory, Real, Shape};
 use crate::solver::objective::{SECOND_BLOCK, SecondBlock, TwoBlockObjective, opaque};
 use crate::solver::smooth::{
     BlockStep, EnlistingPolish, GradientPolish, RandomStart, SmoothPath, SmoothPlan,
 };
 use crate::solver::{
-    Auto, Effort, Flow, Gradient, Method, Model, Paper, Run, Schedule, Smooth, Stage,
+    Auto, Effort, Flow, Gradient, Method, Model, Paper, Run, Schedule, Smooth, Start,
 };
 
 /// Minimises a [`TwoBlockObjective`]: each step in X is followed by a projected gradient step in Y.
@@ -200,18 +200,21 @@ impl<T: Real, O: TwoBlockObjective<T>> Smooth for TwoBlock<'_, T, O> {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FittedStart;
 
-impl<T: Real, O: TwoBlockObjective<T>> Stage<TwoBlock<'_, T, O>> for FittedStart {
+const SPARE: [Extent; 1] = [Extent::N_K];
+
+impl<T: Real, O: TwoBlockObjective<T>> Start<TwoBlock<'_, T, O>> for FittedStart {
     const NAME: Option<&'static str> = Some("random point");
-    const SCRATCH: Layout = Layout::Floats(&opaque::FLOATS);
-    const HOLDS_MATRIX: bool = true;
+    const SCRATCH: Layout = Layout::Floats(&SPARE);
+    const X: Option<Extent> = Some(Extent::N_K);
 
     fn step(
         &mut self,
         model: &mut TwoBlock<'_, T, O>,
         run: &mut Run<'_, T>,
+        x: &mut [T],
         mut scratch: Memory<'_, T>,
     ) -> Flow {
-        let [x, spare] = scratch.floats(&opaque::FLOATS);
+        let [spare] = scratch.floats(&SPARE);
         model.draw(run, x, spare);
         Flow::Done
     }

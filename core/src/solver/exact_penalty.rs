@@ -9,7 +9,7 @@ use super::model::Model;
 use super::plan::Plan;
 use super::run::Run;
 use super::settings::{InnerTest, PathSetting};
-use super::stage::{Flow, Held, InnerStep, Path, Penalties, Stage, Subproblem, Theta};
+use super::stage::{Flow, Held, InnerStep, Path, Penalties, Refine, Start, Subproblem, Theta};
 use super::trace::PathPoint;
 use crate::geometry::oblique::project;
 use crate::numbers::{Extent, Layout, Memory, Real};
@@ -31,24 +31,25 @@ pub(super) fn carve_x<'a, T>(scratch: &mut Memory<'a, T>) -> &'a mut [T] {
 pub(crate) trait PlanFacts<M: Model>: Plan<M> {
     const HAS_PATH: bool = <Self::Path as Path<M>>::NAME.is_some();
     /// Whether a caller's start takes the path. A refinement that moves rows needs none.
-    const HAS_WARM_PATH: bool = Self::HAS_PATH && !<Self::Refine as Stage<M>>::SEARCHES;
+    const HAS_WARM_PATH: bool = Self::HAS_PATH && !<Self::Refine as Refine<M>>::SEARCHES;
     /// Whether the path measures P_θ, which the fall-back compares.
     const MEASURES: bool = PathSetting::FallsBack.is_among(<Self::Path as Path<M>>::READS);
 
     /// The stages take turns in this.
     const SCRATCH: Layout = Layout::Either(&[
         M::SCRATCH,
-        <Self::Start as Stage<M>>::SCRATCH,
+        Layout::All(&[Self::START_X, <Self::Start as Start<M>>::SCRATCH]),
         Layout::only_if(
             Self::HAS_PATH,
             Layout::All(&[Layout::Floats(&X), Self::BESIDE_X]),
         ),
-        <Self::Refine as Stage<M>>::SCRATCH,
+        <Self::Refine as Refine<M>>::SCRATCH,
     ]);
+    const START_X: Layout = Layout::Floats(<Self::Start as Start<M>>::X.as_slice());
     const BESIDE_X: Layout = Layout::Either(&[
         M::SCRATCH,
         <Self::Path as Path<M>>::SCRATCH,
-        Layout::only_if(Self::HAS_WARM_PATH, <Self::Refine as Stage<M>>::SCRATCH),
+        Layout::only_if(Self::HAS_WARM_PATH, <Self::Refine as Refine<M>>::SCRATCH),
     ]);
 }
 
@@ -89,9 +90,11 @@ pub(crate) struct ExactPenalty<T, P> {
 
 impl<T: Real, P> ExactPenalty<T, P> {
     /// Algorithm 2, one bounded step at a time. What it finds is offered to `run`.
-    // Its caller has just carved `run`, and one frame for both keeps a small stack small.
+    ///
+    /// `IS_REFINING` must tell whether the phase is [`Phase::Refine`]. That phase goes deepest into
+    /// a small stack, and in a copy of its own it carries no other phase's locals.
     #[cfg_attr(target_os = "none", inline(always))]
-    pub(crate) fn step<M: Model<Float = T>>(
+    pub(crate) fn step<M: Model<Float = T>, const IS_REFINING: bool>(
         &mut self,
         model: &mut M,
         run: &mut Run<'_, T>,
@@ -101,15 +104,14 @@ impl<T: Real, P> ExactPenalty<T, P> {
         P: Plan<M>,
     {
         let (start, path, refine) = self.plan.stages();
-        match self.next {
+        let next = if IS_REFINING { Next::Refine } else { self.next };
+        match next {
             // Line 1: choose X⁰.
             Next::Start => {
-                if in_own_frame(|| start.step(model, run, scratch.lend())) == Flow::Done {
-                    let point = if P::Start::HOLDS_MATRIX {
-                        Held::InMatrix
-                    } else {
-                        Held::InLabels
-                    };
+                let mut rest = scratch.lend();
+                let x = rest.part(&P::START_X).into_floats();
+                if start.step(model, run, x, rest) == Flow::Done {
+                    let point = P::Start::X.map_or(Held::InLabels, |_| Held::InMatrix);
                     self.next = match P::HAS_PATH {
                         true => enter_path(point, run, scratch),
                         false => Next::Round(point),
@@ -160,7 +162,7 @@ impl<T: Real, P> ExactPenalty<T, P> {
                 }
 
                 // Line 4: descend on (1.9), as (4.2) asks, until (4.1) holds or X hardly moves.
-                let length = match in_own_frame(|| path.step(problem)) {
+                let length = match path.step(problem) {
                     InnerStep::Moved(length) => length,
                     InnerStep::Pending => return Flow::Continue,
                     InnerStep::NonFinite => {
@@ -220,30 +222,32 @@ impl<T: Real, P> ExactPenalty<T, P> {
                 } else {
                     run.current.mend(&|row| model.is_blank(row));
                 }
-                value_and_offer(model, run, scratch);
+                refine.begin(value_and_offer(model, run, scratch));
                 self.next = Next::Refine;
                 return Flow::done_if(self.is_winding_up);
             }
 
             // Line 10, to its end: solve (3.1) from the rounded X, or search on from there.
-            Next::Refine => return refine.step(model, run, scratch.lend()),
+            Next::Refine if IS_REFINING => return refine.step(model, run, scratch.lend()),
 
-            // The guards above keep a path's code out of the plans that never come here.
-            Next::PolishStart | Next::Subproblem { .. } => {}
+            // The guards above leave out the code that a plan, or this copy, never runs.
+            Next::PolishStart | Next::Subproblem { .. } | Next::Refine => {}
         }
         Flow::Continue
     }
 
-    /// Begins from a caller's start. It is in `run.current`, just valued, and also in X if `point`
+    /// Begins from a caller's start. It is in `run.current`, which has this `value`, and also in X if `point`
     /// says so.
     pub(crate) fn begin_warm<M: Model<Float = T>>(
         &mut self,
         point: Held,
+        value: T,
         run: &Run<'_, T>,
         scratch: &mut Memory<'_, T>,
     ) where
         P: Plan<M>,
     {
+        self.plan.stages().2.begin(value);
         self.next = if P::HAS_WARM_PATH {
             enter_path(point, run, scratch);
             Next::PolishStart
@@ -291,12 +295,6 @@ impl<T: Real, P> ExactPenalty<T, P> {
     }
 }
 
-/// Keeps a stage's locals off a small stack while the refinement, which goes deepest, runs.
-#[cfg_attr(target_os = "none", inline(never))]
-fn in_own_frame<R>(work: impl FnOnce() -> R) -> R {
-    work()
-}
-
 /// Writes the point as X, unless it is there.
 fn enter_path<T: Real>(point: Held, run: &Run<'_, T>, scratch: &mut Memory<'_, T>) -> Next {
     if point == Held::InLabels {
@@ -312,7 +310,6 @@ pub(super) fn value_and_offer<M: Model>(
     scratch: &mut Memory<'_, M::Float>,
 ) -> M::Float {
     let value = model.value(run, scratch.lend());
-    run.ledger.entry_value = value;
     run.offer(value);
     value
 }

@@ -24,28 +24,29 @@ pub(crate) fn squared_distance<T: Real>(value: T, norm: T, scale: T, k: usize) -
     (T::count(k) + (norm.squared() / scale + cross) / scale).max(T::ZERO)
 }
 
-/// Turns each row's entry of C at its label, given as its weight, into the best weights for those
-/// labels (3.1). A cluster with no positive entry keeps only its largest one.
-pub(crate) fn fit_weights<T: Real>(x: &mut Partition<'_, T>) {
-    let (best_entries, best_rows) = (&mut *x.totals[0], &mut *x.sizes);
-    best_entries.fill(-T::INFINITY);
-    best_rows.fill(UNASSIGNED);
-    for ((row, &label), weight) in (0..).zip(&*x.labels).zip(&mut *x.weights) {
-        match best_entries.get_mut(label as usize) {
-            Some(best) => {
-                if *weight > *best {
-                    (*best, best_rows[label as usize]) = (*weight, row);
-                }
-                *weight = weight.max(T::ZERO);
+/// Gives `x` the best weights for its labels (3.1), from the entries of C. A cluster with no
+/// positive entry keeps only its largest one.
+pub(crate) fn fit_weights<T: Real>(x: &mut Partition<'_, T>, entry: impl Fn(usize, usize) -> T) {
+    x.reweigh(|labels, weights, largest| {
+        largest.fill(-T::INFINITY);
+        for (row, (&label, weight)) in labels.iter().zip(&mut *weights).enumerate() {
+            if let Some(largest) = largest.get_mut(label as usize) {
+                let entry = entry(row, label as usize);
+                (*weight, *largest) = (entry.max(T::ZERO), entry.max(*largest));
             }
-            None => *weight = T::ZERO,
         }
-    }
-    for (&entry, &row) in best_entries.iter().zip(&*best_rows) {
-        if entry <= T::ZERO && row != UNASSIGNED {
-            x.weights[row as usize] = T::ONE;
+        if largest.iter().all(|&largest| largest > T::ZERO) {
+            return;
         }
-    }
+        for (row, (&label, weight)) in labels.iter().zip(weights).enumerate() {
+            if let Some(largest) = largest.get_mut(label as usize)
+                && *largest <= T::ZERO
+                && entry(row, label as usize) == *largest
+            {
+                (*weight, *largest) = (T::ONE, T::ONE);
+            }
+        }
+    });
     x.normalise();
 }
 
@@ -145,13 +146,13 @@ impl<'a, T: Real, C: Target<T>> LinearScores<'a, T, C> {
     }
 
     fn leave(&mut self, x: &mut Partition<'_, T>, row: usize, entries: &[T]) {
-        let (cluster, weight) = (x.labels[row] as usize, core::mem::take(&mut x.weights[row]));
+        let (cluster, weight) = (x.labels()[row] as usize, x.weights()[row]);
         if weight > T::ZERO {
             let (loss, rest) = self.loss(cluster, weight, entries[cluster]);
             self.shares.scores[cluster] -= loss;
             self.shares.lengths[cluster] *= rest;
             self.is_spoilt |= self.shares.lengths[cluster] < T::of(0.03);
-            x.sizes[cluster] -= 1;
+            x.set_weight(row, T::ZERO);
         }
     }
 
@@ -166,18 +167,17 @@ impl<'a, T: Real, C: Target<T>> LinearScores<'a, T, C> {
             }
             None if entry <= score => T::ZERO,
             None => {
-                for (weight, _) in
-                    (x.weights.iter_mut().zip(&*x.labels)).filter(|row| *row.1 == label)
-                {
-                    *weight = T::ZERO;
+                for other in 0..x.labels().len() {
+                    if x.labels()[other] == label {
+                        x.set_weight(other, T::ZERO);
+                    }
                 }
-                (x.sizes[cluster], self.shares.lengths[cluster]) = (0, T::ONE);
+                self.shares.lengths[cluster] = T::ONE;
                 T::ONE
             }
         };
         self.shares.scores[cluster] += gain_from(score, entry);
-        x.set(row, label, weight);
-        x.sizes[cluster] += u32::from(weight > T::ZERO);
+        x.place(row, label, weight);
         self.has_changed = true;
     }
 }
@@ -206,7 +206,11 @@ impl<T: Real, C: Target<T>> Scores<T> for LinearScores<'_, T, C> {
         margin: T,
         least_regain: T,
     ) -> bool {
-        let (own, weight, scores) = (x.labels[row] as usize, x.weights[row], &*self.shares.scores);
+        let (own, weight, scores) = (
+            x.labels()[row] as usize,
+            x.weights()[row],
+            &*self.shares.scores,
+        );
         if weight == T::ZERO {
             return false;
         }
@@ -225,7 +229,7 @@ impl<T: Real, C: Target<T>> Scores<T> for LinearScores<'_, T, C> {
     }
 
     fn propose(&self, x: &Partition<'_, T>, row: usize, entries: &[T]) -> Proposal<T> {
-        let (own, weight) = (x.labels[row] as usize, x.weights[row]);
+        let (own, weight) = (x.labels()[row] as usize, x.weights()[row]);
         let (mut target, mut best) = (UNASSIGNED, T::ZERO);
         for (cluster, (&entry, &score)) in entries.iter().zip(&*self.shares.scores).enumerate() {
             // An upper bound on the gain saves most square roots.
@@ -240,7 +244,7 @@ impl<T: Real, C: Target<T>> Scores<T> for LinearScores<'_, T, C> {
             true => self.loss(own, weight, entries[own]),
             false => (T::ZERO, T::ONE),
         };
-        let is_allowed = !self.is_spoilt && (weight == T::ZERO || x.sizes[own] > 1);
+        let is_allowed = !self.is_spoilt && x.can_spare(row);
         let regain = match entries.get(own) {
             Some(&entry) if is_allowed && rest > T::ZERO => {
                 gain_from(self.shares.scores[own] - loss, entry) - loss
@@ -274,7 +278,7 @@ impl<T: Real, C: Target<T>> Scores<T> for LinearScores<'_, T, C> {
     }
 
     fn reweight(&mut self, x: &mut Partition<'_, T>, row: usize, entries: &[T]) {
-        let own = x.labels[row] as usize;
+        let own = x.labels()[row] as usize;
         self.leave(x, row, entries);
         self.join(x, row, own, entries[own]);
     }

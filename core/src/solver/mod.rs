@@ -32,7 +32,9 @@ pub(crate) use schedule::Schedule;
 pub use settings::{Effort, InnerTest, PathSetting, Settings};
 pub use smooth::Smooth;
 pub use smooth::{Gradient, Lagrangian, Newton, Paper};
-pub(crate) use stage::{Flow, Held, InnerStep, Path, Penalties, Skip, Stage, Subproblem};
+pub(crate) use stage::{
+    Flow, Held, InnerStep, Path, Penalties, Polish, Refine, Skip, Start, Subproblem,
+};
 pub use state::{State, workspace_size};
 pub use storage::{Storage, layout};
 pub use trace::{Iteration, IterationTrace, PathPoint};

@@ -1,7 +1,7 @@
 //! Saying what runs: the stages that a method takes for a model.
 
 use super::exact_penalty::PlanFacts;
-use super::{Method, Model, Path, PathSetting, Plan, Stage};
+use super::{Method, Model, Path, PathSetting, Plan, Refine, Start};
 
 /// The stages of a solve, by short names for users. One that the plan skips is `None`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

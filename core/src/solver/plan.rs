@@ -1,7 +1,7 @@
 //! Methods as types: each names three stages, so a program links only the ones that it uses.
 
 use super::model::Model;
-use super::stage::{Path, Stage};
+use super::stage::{Path, Refine, Start};
 
 /// A way to solve the model `M`. Only this crate's methods implement it.
 pub trait Method<M: Model> {
@@ -21,17 +21,17 @@ pub struct Lean;
 /// A start, a path and a refinement.
 pub trait Plan<M: Model>: Copy + Default {
     /// Finds a first point.
-    type Start: Stage<M>;
+    type Start: Start<M>;
     /// Leads it to the feasible set.
     type Path: Path<M>;
     /// Improves it there.
-    type Refine: Stage<M>;
+    type Refine: Refine<M>;
 
     /// The state of each.
     fn stages(&mut self) -> (&mut Self::Start, &mut Self::Path, &mut Self::Refine);
 }
 
-impl<M: Model, S: Stage<M>, P: Path<M>, R: Stage<M>> Plan<M> for (S, P, R) {
+impl<M: Model, S: Start<M>, P: Path<M>, R: Refine<M>> Plan<M> for (S, P, R) {
     type Start = S;
     type Path = P;
     type Refine = R;

@@ -2,7 +2,7 @@
 
 use super::answer::Status;
 use super::settings::Settings;
-use crate::geometry::{Partition, Penalty, UNASSIGNED};
+use crate::geometry::{Partition, Penalty};
 use crate::linalg::Backend;
 use crate::numbers::{Memory, Random, Real, Shape};
 
@@ -12,8 +12,6 @@ pub struct Ledger<T> {
     pub(crate) random: Random,
     /// The value of the best answer, in the model's own unit.
     pub(crate) best: T,
-    /// The value of the point that the refinement was given.
-    pub(crate) entry_value: T,
     /// What `Model::prepare` returned.
     pub(crate) magnitude: T,
     /// Counts the starts from 0. Later ones should differ from the first.
@@ -40,8 +38,8 @@ pub struct Run<'a, T> {
     pub(crate) current: Partition<'a, T>,
     /// The model's lasting memory.
     pub(crate) memory: Memory<'a, T>,
-    pub(crate) best_labels: &'a mut [u32],
-    pub(crate) best_weights: &'a mut [T],
+    pub(super) best_labels: &'a mut [u32],
+    pub(super) best_weights: &'a mut [T],
     pub(super) labels_every_row: bool,
 }
 
@@ -68,15 +66,14 @@ impl<T: Real> Run<'_, T> {
     }
 
     pub(super) fn keep_current(&mut self) {
-        self.best_weights.copy_from_slice(self.current.weights);
-        let rows = self.current.labels.iter().zip(&*self.current.weights);
-        for (best, (&label, &weight)) in self.best_labels.iter_mut().zip(rows) {
-            *best = if weight > T::ZERO || self.labels_every_row {
-                label
-            } else {
-                UNASSIGNED
-            };
-        }
+        self.best_weights.copy_from_slice(self.current.weights());
+        self.keep_labels();
+    }
+
+    /// Gives the answer the labels of `current`, which may differ only in rows of weight 0.
+    pub(crate) fn keep_labels(&mut self) {
+        self.current
+            .write_labels(self.labels_every_row, self.best_labels);
     }
 
     /// Makes the answer `current` again. It then needs valuing.

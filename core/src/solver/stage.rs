@@ -1,10 +1,13 @@
 //! The stages that a plan is made of, and what each is given and gives back.
+//!
+//! A stage's value is its whole state, and `default()` is its beginning. Each step does work that
+//! the shape and the settings bound.
 
 use super::model::Model;
 use super::run::Run;
 use super::schedule::Schedule;
 use super::settings::{PathSetting, Settings};
-use crate::numbers::{Layout, Memory, Real};
+use crate::numbers::{Extent, Layout, Memory, Real};
 
 /// Whether a stage has more to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,35 +22,22 @@ impl Flow {
     }
 }
 
-/// A resumable part of a solve. Its value is its whole state, and `default()` is its beginning.
-///
-/// A start leaves a point behind. A path improves it. A refinement gets it as a feasible
-/// `run.current`, just valued, and offers what it finds to `run`.
-pub trait Stage<M: Model>: Copy + Default {
-    /// What users are told that it does.
+/// Finds the first point, X⁰.
+pub trait Start<M: Model>: Copy + Default {
+    /// What users are told that it does. Only [`Skip`] has no name.
     const NAME: Option<&'static str>;
-    /// Memory that lasts from the stage's first step to its last. It includes the model's scratch
-    /// if the stage calls `value`.
+    /// The size of `x`, for a start that gives a matrix. It is n × k or more.
+    const X: Option<Extent> = None;
+    /// Memory that lasts from its first step to its last.
     const SCRATCH: Layout;
-    /// Whether the point is an n × k matrix at the front of the scratch, not `run.current`. A
-    /// path always holds one, and has room for the model's scratch after it.
-    const HOLDS_MATRIX: bool = false;
-    /// Whether this refinement changes labels, so that a warm start needs no path.
-    const SEARCHES: bool = false;
 
-    /// Whether this polish ends by valuing `run.current`, into `Ledger::entry_value`.
-    const ENDS_VALUED: bool = false;
-
-    /// For a refinement: how many starts to make.
-    fn rounds(_model: &M, _settings: &Settings<M::Float>) -> u32 {
-        1
-    }
-
-    /// Does work that the shape and the settings bound.
+    /// When it is done, the front of `x` holds a nonnegative n × k matrix; until then, all of `x`
+    /// is scratch. A start with no `x` leaves its point in `run.current`, where clusters may be empty.
     fn step(
         &mut self,
         model: &mut M,
         run: &mut Run<'_, M::Float>,
+        x: &mut [M::Float],
         scratch: Memory<'_, M::Float>,
     ) -> Flow;
 }
@@ -166,15 +156,58 @@ pub enum Penalties {
     Any,
 }
 
+/// Improves the feasible point `run.current`, and offers what it finds to `run`.
+pub trait Refine<M: Model>: Copy + Default {
+    /// What users are told that it does, if anything.
+    const NAME: Option<&'static str>;
+    /// Whether it changes labels, so that a caller's start needs no path.
+    const SEARCHES: bool = true;
+    /// Memory that lasts from its first step to its last, with the model's scratch in it.
+    const SCRATCH: Layout;
+
+    /// How many starts to make.
+    fn rounds(_model: &M, _settings: &Settings<M::Float>) -> u32 {
+        1
+    }
+
+    /// Takes the value of `run.current`, which the model's memory describes at the first step.
+    fn begin(&mut self, _value: M::Float) {}
+
+    fn step(
+        &mut self,
+        model: &mut M,
+        run: &mut Run<'_, M::Float>,
+        scratch: Memory<'_, M::Float>,
+    ) -> Flow;
+}
+
+/// Solves (3.1): finds the best weights for the labels of `run.current`, and offers the result.
+pub trait Polish<M: Model>: Copy + Default {
+    /// Whether there is anything to do. Only [`Skip`] says no.
+    const IS_NEEDED: bool = true;
+    /// Memory that lasts from its first step to its last, with the model's scratch in it.
+    const SCRATCH: Layout;
+
+    /// Before the first step and after the last, `value` is that of `run.current`, which the
+    /// model's memory describes. In between, it is the polish's own.
+    fn step(
+        &mut self,
+        model: &mut M,
+        run: &mut Run<'_, M::Float>,
+        value: &mut M::Float,
+        scratch: Memory<'_, M::Float>,
+    ) -> Flow;
+}
+
 /// The stage that does nothing.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Skip;
 
-impl<M: Model> Stage<M> for Skip {
+impl<T: Real, M: Model<Float = T>> Start<M> for Skip {
     const NAME: Option<&'static str> = None;
     const SCRATCH: Layout = Layout::NONE;
 
-    fn step(&mut self, _: &mut M, _: &mut Run<'_, M::Float>, _: Memory<'_, M::Float>) -> Flow {
+    fn step(&mut self, _: &mut M, _: &mut Run<'_, T>, _: &mut [T], _: Memory<'_, T>) -> Flow {
         Flow::Done
     }
 }
@@ -190,5 +223,24 @@ impl<T: Real, M: Model<Float = T>> Path<M> for Skip {
 
     fn step(&mut self, _: &mut Subproblem<'_, '_, M>) -> InnerStep<T> {
         InnerStep::Moved(T::ZERO)
+    }
+}
+
+impl<T: Real, M: Model<Float = T>> Refine<M> for Skip {
+    const NAME: Option<&'static str> = None;
+    const SEARCHES: bool = false;
+    const SCRATCH: Layout = Layout::NONE;
+
+    fn step(&mut self, _: &mut M, _: &mut Run<'_, T>, _: Memory<'_, T>) -> Flow {
+        Flow::Done
+    }
+}
+
+impl<T: Real, M: Model<Float = T>> Polish<M> for Skip {
+    const IS_NEEDED: bool = false;
+    const SCRATCH: Layout = Layout::NONE;
+
+    fn step(&mut self, _: &mut M, _: &mut Run<'_, T>, _: &mut T, _: Memory<'_, T>) -> Flow {
+        Flow::Done
     }
 }

@@ -41,7 +41,6 @@ impl<T: Real, P: Default> Progress<T, P> {
         let ledger = Ledger {
             random: Random::new(settings.seed),
             best: T::INFINITY,
-            entry_value: T::INFINITY,
             magnitude: T::ONE,
             round: 0,
             is_warm,

@@ -146,8 +146,8 @@ impl<T: Real> Model for Assignment<'_, T> {
     }
 
     fn value(&mut self, run: &mut Run<'_, T>, _: Memory<'_, T>) -> T {
-        run.current.weights.fill(T::ONE);
-        Problem::open(run.memory.lend()).cost(run.current.labels)
+        run.current.reweigh(|_, weights, _| weights.fill(T::ONE));
+        Problem::open(run.memory.lend()).cost(run.current.labels())
     }
 
     fn report(&self, value: T, _: T) -> T {

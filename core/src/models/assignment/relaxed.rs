@@ -153,8 +153,7 @@ impl Variant for Matched {
         matching.augment(self.items, |location, item| -x[item * n + location]);
         self.items += 1;
         if self.items == n {
-            current.labels.copy_from_slice(matching.rows());
-            current.weights.fill(M::Float::ONE);
+            current.place_all(|item| (matching.rows()[item], M::Float::ONE));
             current.expand(x);
         }
         Flow::Continue

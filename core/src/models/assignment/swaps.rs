@@ -146,19 +146,18 @@ impl<'a, T: Real> Swaps<'a, T> {
         }
     }
 
-    /// Swaps two items, which may not both return before the given times. `RANK` is 1 for a
-    /// symmetric problem, and else 2. One call of [`Self::best`] must follow.
+    /// Follows the swap of two items in `places`. They may not both return before the given times.
+    /// `RANK` is 1 for a symmetric problem, and else 2. One call of [`Self::best`] must come next.
     #[inline(always)]
-    pub(super) fn make<const RANK: usize>(
+    pub(super) fn follow<const RANK: usize>(
         &mut self,
         problem: &Problem<'_, T>,
-        places: &mut [u32],
+        places: &[u32],
         [u, v]: [usize; 2],
         until: [T; 2],
     ) {
-        let (n, [from, to]) = (self.size, [places[u] as usize, places[v] as usize]);
+        let (n, [to, from]) = (self.size, [places[u] as usize, places[v] as usize]);
         (self.returns[u * n + from], self.returns[v * n + to]) = (until[0], until[1]);
-        places.swap(u, v);
         // Rows of A and B give one product, and columns the other.
         for (side, (line, entry)) in [(n, 1), (1, n)].into_iter().enumerate().take(RANK) {
             let (flows, distances) = (&mut *self.flow_steps[side], &mut *self.distance_steps[side]);

@@ -2,9 +2,10 @@
 
 use super::swaps::Swaps;
 use super::{Assignment, Problem};
+use crate::geometry::Partition;
 use crate::linalg::vectorised;
 use crate::numbers::{Extent, Layout, Memory, Real};
-use crate::solver::{Flow, Run, Settings, Stage};
+use crate::solver::{Flow, Refine, Run, Settings};
 
 /// In units of n: the longest that a return stays forbidden, and the swaps without gain that end a walk.
 const TENURE: usize = 8;
@@ -44,10 +45,9 @@ fn budget<T>(n: usize, settings: &Settings<T>) -> usize {
         .pick(PATIENCE * n, normal, normal.saturating_mul(2))
 }
 
-impl<'a, T: Real> Stage<Assignment<'a, T>> for TabuSearch<T> {
+impl<'a, T: Real> Refine<Assignment<'a, T>> for TabuSearch<T> {
     const NAME: Option<&'static str> = Some("tabu search");
     const SCRATCH: Layout = Layout::All(&[Swaps::<T>::LAYOUT, Layout::Indices(&INDICES)]);
-    const SEARCHES: bool = true;
 
     fn rounds(model: &Assignment<'a, T>, settings: &Settings<T>) -> u32 {
         settings.effort.pick(1, 1, model.flows.rows.min(16) as u32)
@@ -91,10 +91,10 @@ impl<'a, T: Real> Stage<Assignment<'a, T>> for TabuSearch<T> {
             anchor.copy_from_slice(best);
             (self.anchor, self.failures) = (Some(walk.least), 0);
         }
-        run.current.labels.copy_from_slice(anchor);
+        run.current.place_all(|item| (anchor[item], T::ONE));
         let random = &mut run.ledger.random;
         for _ in 0..2 + 3 * n / 10 {
-            run.current.labels.swap(random.below(n), random.below(n));
+            run.current.swap(random.below(n), random.below(n));
         }
         Flow::done_if(is_done)
     }
@@ -103,8 +103,8 @@ impl<'a, T: Real> Stage<Assignment<'a, T>> for TabuSearch<T> {
 impl<T: Real> Walk<T> {
     fn begin(table: &mut Swaps<'_, T>, run: &mut Run<'_, T>, best: &mut [u32]) -> Self {
         let problem = Problem::open(run.memory.lend());
-        table.reset(run.backend, &problem, run.current.labels);
-        best.copy_from_slice(run.current.labels);
+        table.reset(run.backend, &problem, run.current.labels());
+        best.copy_from_slice(run.current.labels());
         let cost = problem.cost(best);
         Self {
             cost,
@@ -122,7 +122,7 @@ impl<T: Real> Walk<T> {
         best: &mut [u32],
     ) {
         let (n, noise) = (run.shape.rows, run.noise(self.least));
-        let (problem, places) = (Problem::open(run.memory.lend()), &mut *run.current.labels);
+        let (problem, x) = (Problem::open(run.memory.lend()), &mut run.current);
         for _ in 0..n {
             self.time += 1;
             let now = T::count(self.time);
@@ -135,11 +135,12 @@ impl<T: Real> Walk<T> {
                 let share = run.ledger.random.uniform::<T>();
                 now + T::ONE + T::count(TENURE * n) * share * share.squared()
             });
-            table.make::<RANK>(&problem, places, items, until);
+            x.swap(items[0], items[1]);
+            table.follow::<RANK>(&problem, x.labels(), items, until);
             self.cost += change;
             if self.cost < self.least - noise {
                 (self.least, self.gained) = (self.cost, self.time);
-                best.copy_from_slice(places);
+                best.copy_from_slice(x.labels());
             }
         }
     }
@@ -147,8 +148,14 @@ impl<T: Real> Walk<T> {
     /// Offers the walk's best permutation at its true cost, from which the running one can drift.
     fn submit(&mut self, run: &mut Run<'_, T>, best: &mut [u32]) {
         let cost = Problem::open(run.memory.lend()).cost(best);
-        run.current.labels.swap_with_slice(best);
+        let mut exchange = |x: &mut Partition<'_, T>| {
+            for (item, other) in best.iter_mut().enumerate() {
+                let label = core::mem::replace(other, x.labels()[item]);
+                x.place(item, label, T::ONE);
+            }
+        };
+        exchange(&mut run.current);
         run.offer(cost);
-        run.current.labels.swap_with_slice(best);
+        exchange(&mut run.current);
     }
 }

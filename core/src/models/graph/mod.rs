@@ -8,7 +8,7 @@ mod plans;
 mod regrow;
 
 use super::embedding::Embeddable;
-use crate::geometry::UNASSIGNED;
+use crate::geometry::{Partition, UNASSIGNED};
 use crate::linalg::{Backend, Spectrum, TALL, add_scaled, scale};
 use crate::numbers::{Dimension, Error, Extent, Layout, Matrix, Memory, Real, Shape};
 use crate::numbers::{Sum, add_compensated};
@@ -121,22 +121,27 @@ impl<'a, T: Real> Cut<'a, T> {
     }
 
     /// Puts each node without a label in a neighbour's cluster, or else in the first.
-    fn label_every_node(&self, labels: &mut [u32]) {
+    fn label_every_node(&self, x: &mut Partition<'_, T>) {
         const SWEEPS: usize = 4;
-        let n = labels.len();
+        let n = self.graph.rows;
         for node in (0..SWEEPS).flat_map(|sweep| (0..n).map(move |at| [at, n - 1 - at][sweep % 2]))
         {
+            let labels = x.labels();
             if labels[node] == UNASSIGNED {
-                let mut heaviest = T::ZERO;
+                let (mut heaviest, mut label) = (T::ZERO, UNASSIGNED);
                 self.for_edges(node, |other, weight| {
                     if weight > heaviest && labels[other] != UNASSIGNED {
-                        (heaviest, labels[node]) = (weight, labels[other]);
+                        (heaviest, label) = (weight, labels[other]);
                     }
                 });
+                x.place(node, label, T::ZERO);
             }
         }
-        let unreached = labels.iter_mut().filter(|label| **label == UNASSIGNED);
-        unreached.for_each(|label| *label = 0);
+        for node in 0..n {
+            if x.labels()[node] == UNASSIGNED {
+                x.place(node, 0, T::ZERO);
+            }
+        }
     }
 }
 
@@ -233,10 +238,10 @@ impl<T: Real> Model for Cut<'_, T> {
     fn value(&mut self, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> T {
         run.count_evaluation();
         let (x, mut tally) = (&mut run.current, Tally::carve(run.memory.lend()));
-        if x.labels.contains(&UNASSIGNED) {
-            self.label_every_node(x.labels);
+        if x.labels().contains(&UNASSIGNED) {
+            self.label_every_node(x);
         }
-        let ([shares], labels) = (scratch.floats(&SCRATCH), &*x.labels);
+        let ([shares], labels) = (scratch.floats(&SCRATCH), x.labels());
         let share = |node: usize| {
             let add = move |sum: T, (other, weight): (usize, T)| {
                 sum + T::count(usize::from(labels[other] != labels[node])) * weight
@@ -248,12 +253,15 @@ impl<T: Real> Model for Cut<'_, T> {
             nodes.zip(out).for_each(|(node, out)| *out = share(node));
         };
         run.backend.over_rows(n, work, shares, &mut [], &fill);
-        add_up(labels, shares, tally.costs, x.totals[0]);
-        add_up(labels, tally.node_masses, tally.masses, x.totals[0]);
-        for ((weight, &label), &mass) in x.weights.iter_mut().zip(labels).zip(&*tally.node_masses) {
-            let has_mass = tally.masses[label as usize] > T::ZERO;
-            *weight = if has_mass { mass.sqrt() } else { T::ONE };
-        }
+        x.reweigh(|labels, weights, lost| {
+            add_up(labels, shares, tally.costs, lost);
+            add_up(labels, tally.node_masses, tally.masses, lost);
+            for ((weight, &label), &mass) in weights.iter_mut().zip(labels).zip(&*tally.node_masses)
+            {
+                let has_mass = tally.masses[label as usize] > T::ZERO;
+                *weight = if has_mass { mass.sqrt() } else { T::ONE };
+            }
+        });
         x.normalise();
         tally.choose_refuges();
         let clusters = tally.costs.iter().zip(&*tally.masses);

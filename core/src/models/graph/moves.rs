@@ -59,9 +59,9 @@ impl<T: Real> Scores<T> for CutScores<'_, T> {
         rows: Range<usize>,
         out: &mut [T],
     ) {
-        for (node, links) in rows.zip(out.chunks_exact_mut(x.sizes.len())) {
-            self.for_candidates(x.labels, node, |cluster| links[cluster] = T::ZERO);
-            let (labels, own) = (&*x.labels, x.labels[node]);
+        for (node, links) in rows.zip(out.chunks_exact_mut(x.clusters())) {
+            self.for_candidates(x.labels(), node, |cluster| links[cluster] = T::ZERO);
+            let (labels, own) = (x.labels(), x.labels()[node]);
             self.cut.graph.with_row(
                 node,
                 #[inline(always)]
@@ -81,20 +81,20 @@ impl<T: Real> Scores<T> for CutScores<'_, T> {
 
     #[inline]
     fn propose(&self, x: &Partition<'_, T>, node: usize, links: &[T]) -> Proposal<T> {
-        let (own, tally) = (x.labels[node] as usize, &self.tally);
+        let (own, tally) = (x.labels()[node] as usize, &self.tally);
         let (cost, mass) = (tally.node_costs[node], tally.node_masses[node]);
         // Each change of a term is written so that the term itself cancels exactly.
         let share = |cluster: usize| mass * term(tally.costs[cluster], tally.masses[cluster]);
         let surplus = |cluster: usize| cost - T::of(2.0) * links[cluster] - share(cluster);
         let (mut target, mut rise) = (UNASSIGNED, T::INFINITY);
-        self.for_candidates(x.labels, node, |cluster| {
+        self.for_candidates(x.labels(), node, |cluster| {
             let there = surplus(cluster).over(tally.masses[cluster] + mass);
             if there < rise {
                 (target, rise) = (cluster as u32, there);
             }
         });
         let rest = tally.masses[own] - mass;
-        let can_leave = x.sizes[own] > 1 && rest > T::of(64.0) * T::EPSILON * mass;
+        let can_leave = x.can_spare(node) && rest > T::of(64.0) * T::EPSILON * mass;
         let is_allowed = can_leave && mass > T::ZERO && target != UNASSIGNED;
         let (gain, stake) = if is_allowed {
             let host = target as usize;
@@ -116,7 +116,11 @@ impl<T: Real> Scores<T> for CutScores<'_, T> {
     }
 
     fn transfer(&mut self, x: &mut Partition<'_, T>, node: usize, links: &[T], to: &Proposal<T>) {
-        let (own, host, tally) = (x.labels[node] as usize, to.target as usize, &mut self.tally);
+        let (own, host, tally) = (
+            x.labels()[node] as usize,
+            to.target as usize,
+            &mut self.tally,
+        );
         let (cost, mass) = (tally.node_costs[node], tally.node_masses[node]);
         for (cluster, sign) in [(own, -T::ONE), (host, T::ONE)] {
             tally.costs[cluster] += sign * (cost - T::of(2.0) * links[cluster]);
@@ -126,9 +130,7 @@ impl<T: Real> Scores<T> for CutScores<'_, T> {
             self.is_stale |=
                 tally.costs[cluster] < small * cost || tally.masses[cluster] < small * mass;
         }
-        x.labels[node] = to.target;
-        x.sizes[own] -= 1;
-        x.sizes[host] += 1;
+        x.place(node, to.target, x.weights()[node]);
     }
 
     fn is_stale(&self) -> bool {

@@ -4,6 +4,7 @@
 //! size at which it was best.
 
 use super::{Cut, Tally, term};
+use crate::geometry::Partition;
 use crate::numbers::{Extent, Layout, Memory, Random, Real};
 use crate::solver::refine::{Incumbent, Relocator};
 use crate::solver::{Flow, Run};
@@ -80,33 +81,39 @@ impl<T: Real> Relocator<Cut<'_, T>> for Regrow {
         };
         let (tally, random) = (Tally::carve(run.memory.lend()), &mut run.ledger.random);
         if !core::mem::replace(&mut self.knows_incumbent, true) {
-            clusters.measure(cut, &tally, incumbent.labels);
+            clusters.measure(cut, &tally, incumbent.labels());
             region.ties.fill(T::ZERO);
             region.places.fill(ABSENT);
         }
         let (freed, partner) = clusters.draw_merger(random);
-        let labels = &mut *run.current.labels;
-        for (label, &old) in labels.iter_mut().zip(&*incumbent.labels) {
-            *label = if old == freed { partner } else { old };
-        }
+        let (x, old) = (&mut run.current, incumbent.labels());
+        x.place_all(|node| {
+            (
+                if old[node] == freed {
+                    partner
+                } else {
+                    old[node]
+                },
+                T::ONE,
+            )
+        });
         let mut best: Option<(T, usize, usize, Host<T>)> = None;
         for _ in 0..=random.below(MAX_SEEDS.min(run.shape.clusters)) {
-            let seed = random.below(labels.len());
-            let host = match labels[seed] {
+            let seed = random.below(old.len());
+            let host = match x.labels()[seed] {
                 label if label == partner => clusters.merged(freed as usize, partner as usize),
                 label => clusters.host(label as usize),
             };
-            let (rise, size) = region.grow(cut, &tally, labels, (seed, freed), host);
+            let (rise, size) = region.grow(cut, &tally, x, (seed, freed), host);
             if best.is_none_or(|(least, ..)| rise < least) {
                 best = Some((rise, size, seed, host));
             }
         }
         if let Some((_, size, seed, host)) = best {
-            region.grow(cut, &tally, labels, (seed, freed), host);
+            region.grow(cut, &tally, x, (seed, freed), host);
             let members = region.members[..size].iter();
-            members.for_each(|&node| labels[node as usize] = freed);
+            members.for_each(|&node| x.place(node as usize, freed, T::ONE));
         }
-        run.current.weights.fill(T::ONE);
         incumbent.mend(cut, run);
         Flow::Done
     }
@@ -173,20 +180,21 @@ impl<T: Real> Region<'_, T> {
         &mut self,
         cut: &Cut<'_, T>,
         tally: &Tally<'_, T>,
-        labels: &mut [u32],
+        x: &mut Partition<'_, T>,
         (seed, free): (usize, u32),
         host: Host<T>,
     ) -> (T, usize) {
-        let (home, whole) = (labels[seed], term(host.cost, host.mass));
+        let (home, whole) = (x.labels()[seed], term(host.cost, host.mass));
         let (mut cost, mut mass, mut rest_cost) = (T::ZERO, T::ZERO, host.cost);
         let (mut size, mut best) = (0, (T::INFINITY, 0));
         self.tie(seed, T::ZERO);
         // A larger region is the remainder of a smaller one, which another seed can find.
         while self.frontier > 0 && size + 1 < host.size && mass <= T::of(0.6) * host.mass {
             let node = self.pop();
-            (labels[node], self.members[size]) = (free, node as u32);
+            x.place(node, free, T::ONE);
+            self.members[size] = node as u32;
             size += 1;
-            let (mut inward, mut outward) = (T::ZERO, T::ZERO);
+            let (labels, mut inward, mut outward) = (x.labels(), T::ZERO, T::ZERO);
             cut.for_edges(node, |other, weight| {
                 if labels[other] == free {
                     inward += weight;
@@ -206,7 +214,8 @@ impl<T: Real> Region<'_, T> {
         let frontier = &self.heap[..core::mem::take(&mut self.frontier)];
         for &node in self.members[..size].iter().chain(frontier) {
             let node = node as usize;
-            (labels[node], self.ties[node], self.places[node]) = (home, T::ZERO, ABSENT);
+            x.place(node, home, T::ONE);
+            (self.ties[node], self.places[node]) = (T::ZERO, ABSENT);
         }
         best
     }

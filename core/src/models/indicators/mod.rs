@@ -152,7 +152,7 @@ impl<T: Real> Model for Indicators<'_, T> {
         x.normalise();
         let (mut memory, [parts, spare]) = (run.memory.lend(), scratch.floats(&POLAR));
         self.embedding
-            .sum_by_label(run.backend, x.labels, x.weights, k, parts);
+            .sum_by_label(run.backend, x.labels(), x.weights(), k, parts);
         let (mut shares, [rotation, source]) =
             (Shares::carve(&mut memory), memory.floats(&ROTATION));
         // The solver often values one X twice, and Y is most of the cost.
@@ -177,18 +177,24 @@ impl<T: Real> Model for Indicators<'_, T> {
             run.shape.clusters,
             open(run.memory.lend()),
         );
-        // Rows of weight 0 get their nearest cluster on the way.
+        // Rows of weight 0 get their nearest cluster, in which the gradient is lowest.
+        for row in 0..run.shape.rows {
+            if x.weights()[row] == T::ZERO && !self.is_blank(row) {
+                let nearest = largest((0..k).map(|cluster| self.entry(rotation, row, cluster))).0;
+                x.place(row, nearest as u32, T::ZERO);
+            }
+        }
+        let ((labels, weights), multipliers) = x.with_scratch();
+        let own = |row: usize| -self.entry(rotation, row, labels[row] as usize);
         let lowest = |row: usize| {
             if self.is_blank(row) {
-                return T::ZERO;
+                T::ZERO
+            } else {
+                own(row)
             }
-            let (nearest, entry) =
-                largest((0..k).map(|cluster| self.entry(rotation, row, cluster)));
-            run.best_labels[row] = nearest as u32;
-            -entry
         };
-        let own = |row: usize| -self.entry(rotation, row, x.labels[row] as usize);
-        let found = Stationarity::measure((x.labels, x.weights), x.totals[0], T::ZERO, own, lowest);
+        let found = Stationarity::measure((labels, weights), multipliers, T::ZERO, own, lowest);
+        run.keep_labels();
         Some(
             found
                 .scaled(T::ONE / self.embedding.scale)

@@ -6,11 +6,11 @@ use crate::linalg::{dot, polar_factor, scale};
 use crate::numbers::{Extent, Layout, Memory, Real};
 use crate::solver::eigen::RotationSearch;
 use crate::solver::linear::fit_weights;
-use crate::solver::path::{LinearPath, LinearSteps, Schedule};
+use crate::solver::path::{LinearPath, LinearSteps};
 use crate::solver::smooth::RandomStart;
-use crate::solver::{Flow, Model, Run, Smooth, Stage};
+use crate::solver::{Flow, Model, Polish, Run, Schedule, Smooth, Start};
 
-impl<'a, T: Real> Stage<Indicators<'a, T>> for RotationSearch {
+impl<'a, T: Real> Start<Indicators<'a, T>> for RotationSearch {
     const NAME: Option<&'static str> = Some("rotation search");
     const SCRATCH: Layout = Self::LAYOUT;
 
@@ -18,6 +18,7 @@ impl<'a, T: Real> Stage<Indicators<'a, T>> for RotationSearch {
         &mut self,
         model: &mut Indicators<'a, T>,
         run: &mut Run<'_, T>,
+        _: &mut [T],
         scratch: Memory<'_, T>,
     ) -> Flow {
         RotationSearch::step(self, &model.embedding, run, scratch)
@@ -33,14 +34,16 @@ pub struct AlternatingPolish {
     alternations: u32,
 }
 
-impl<'a, T: Real> Stage<Indicators<'a, T>> for AlternatingPolish {
-    const NAME: Option<&'static str> = Some("polish");
+impl<'a, T: Real> Polish<Indicators<'a, T>> for AlternatingPolish {
     const SCRATCH: Layout = Layout::All(&[Layout::Floats(&WEIGHTS), Layout::Floats(&POLAR)]);
 
+    // Apart, its locals are not on a small stack while rows move.
+    #[cfg_attr(target_os = "none", inline(never))]
     fn step(
         &mut self,
         model: &mut Indicators<'a, T>,
         run: &mut Run<'_, T>,
+        value: &mut T,
         mut scratch: Memory<'_, T>,
     ) -> Flow {
         let [before] = scratch.floats(&WEIGHTS);
@@ -49,20 +52,14 @@ impl<'a, T: Real> Stage<Indicators<'a, T>> for AlternatingPolish {
             run.shape.clusters,
             open(run.memory.lend()),
         );
-        before.copy_from_slice(x.weights);
-        for (row, (weight, &label)) in x.weights.iter_mut().zip(&*x.labels).enumerate() {
-            if (label as usize) < k {
-                *weight = model.entry(rotation, row, label as usize);
-            }
-        }
-        fit_weights(x);
-        let change = (oblique::squared_distance(x.weights, before) / T::count(k)).sqrt();
-        let value = model.value(run, scratch);
-        run.ledger.entry_value = value;
-        run.offer_polished(value);
+        before.copy_from_slice(x.weights());
+        fit_weights(x, |row, cluster| model.entry(rotation, row, cluster));
+        let change = (oblique::squared_distance(x.weights(), before) / T::count(k)).sqrt();
+        *value = model.value(run, scratch);
+        run.offer_polished(*value);
         self.alternations += 1;
         let has_converged = change <= (T::of(50.0) * T::ROOT_EPSILON).min(T::of(1e-3));
-        if !has_converged && self.alternations >= MAX_ALTERNATIONS && value <= run.ledger.best {
+        if !has_converged && self.alternations >= MAX_ALTERNATIONS && *value <= run.ledger.best {
             run.reach_limit();
         }
         Flow::done_if(has_converged || self.alternations >= MAX_ALTERNATIONS)
@@ -73,23 +70,22 @@ impl<'a, T: Real> Stage<Indicators<'a, T>> for AlternatingPolish {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ClippedEmbedding;
 
-const MATRIX: [Extent; 1] = [Extent::N_K];
-
-impl<'a, T: Real> Stage<Indicators<'a, T>> for ClippedEmbedding {
+impl<'a, T: Real> Start<Indicators<'a, T>> for ClippedEmbedding {
     const NAME: Option<&'static str> = Some("clipped embedding");
-    const SCRATCH: Layout = Layout::Floats(&MATRIX);
-    const HOLDS_MATRIX: bool = true;
+    const SCRATCH: Layout = Layout::NONE;
+    const X: Option<Extent> = Some(Extent::N_K);
 
     fn step(
         &mut self,
         model: &mut Indicators<'a, T>,
         run: &mut Run<'_, T>,
-        mut scratch: Memory<'_, T>,
+        x: &mut [T],
+        scratch: Memory<'_, T>,
     ) -> Flow {
         if run.ledger.round > 0 {
-            return RandomStart.step(model, run, scratch);
+            return RandomStart.step(model, run, x, scratch);
         }
-        let ([x], k) = (scratch.floats(&MATRIX), run.shape.clusters);
+        let k = run.shape.clusters;
         for (row, out) in x.chunks_exact_mut(k).enumerate() {
             model.embedding.write_row(row, out);
         }

@@ -96,9 +96,7 @@ impl<'a, T: Real> Kl<'a, T> {
     /// Gives each row that needs a weight and has none to the cluster where it costs least.
     fn label_the_rest(&self, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) {
         let (k, backend, x) = (self.clusters, run.backend, &mut run.current);
-        for row in (0..self.data.rows).filter(|&row| x.weights[row] == T::ZERO) {
-            x.labels[row] = UNASSIGNED;
-        }
+        x.unlabel_weightless();
         let mut tables = Tables::carve(self.data, run.memory.lend());
         tables.describe(backend, x);
         let ([costs], length) = (scratch.floats(&COSTS), run.shape.chunk());
@@ -110,9 +108,9 @@ impl<'a, T: Real> Kl<'a, T> {
                 tables.products(backend, x, first + rows.start..first + rows.end, out);
             });
             for (row, costs) in (first..).zip(costs.chunks_exact(k)) {
-                if self.is_left_out(x.weights, row) {
+                if self.is_left_out(x.weights(), row) {
                     let cluster = largest(costs.iter().map(|&cost| -cost)).0;
-                    x.set(row, cluster as u32, tables.entry_weight(row, cluster));
+                    x.place(row, cluster as u32, tables.entry_weight(row, cluster));
                 }
             }
         }
@@ -147,15 +145,19 @@ impl<T: Real> Model for Kl<'_, T> {
     fn value(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> T {
         run.count_evaluation();
         run.current.normalise();
-        if (0..self.data.rows).any(|row| self.is_left_out(run.current.weights, row)) {
+        if (0..self.data.rows).any(|row| self.is_left_out(run.current.weights(), row)) {
             self.label_the_rest(run, scratch);
             run.current.normalise();
         }
-        for (weight, &label) in run.current.weights.iter_mut().zip(&*run.current.labels) {
-            if label != UNASSIGNED {
+        run.current.reweigh(|labels, weights, _| {
+            for (weight, _) in weights
+                .iter_mut()
+                .zip(labels)
+                .filter(|row| *row.1 != UNASSIGNED)
+            {
                 *weight = weight.max(least_weight());
             }
-        }
+        });
         Tables::carve(self.data, run.memory.lend()).describe(run.backend, &run.current)
     }
 
@@ -168,19 +170,19 @@ impl<T: Real> Model for Kl<'_, T> {
             Tables::carve(self.data, run.memory.lend()),
             &mut run.current,
         );
-        let (labels, weights) = (&*x.labels, &*x.weights);
+        // Both pulls on a row are at least about t.
+        let sizes = x.sizes().iter().enumerate();
+        let squares = sizes
+            .map(|(at, &size)| T::count(size as usize) * tables.sums(at).weighted_mass.squared());
+        let typical = Sum::of(squares).sqrt();
+        let ((labels, weights), multipliers) = x.with_scratch();
         let gradient = |row: usize| {
             let (up, down) = tables.pulls(row, labels[row] as usize, weights[row]);
             down - up
         };
-        // Both pulls on a row are at least about t.
-        let sizes = x.sizes.iter().enumerate();
-        let squares = sizes
-            .map(|(at, &size)| T::count(size as usize) * tables.sums(at).weighted_mass.squared());
-        let typical = Sum::of(squares).sqrt();
         // A weight for a zero row only adds to the divergence.
         let found =
-            Stationarity::measure((labels, weights), x.totals[0], typical, gradient, |_| {
+            Stationarity::measure((labels, weights), multipliers, typical, gradient, |_| {
                 T::ZERO
             });
         Some(found.scaled(T::of(CANCELLATION) / run.ledger.magnitude))

@@ -37,13 +37,13 @@ impl<T: Real> Tables<'_, T> {
     /// others if it joined them.
     #[inline(always)]
     fn score(&self, x: &Partition<'_, T>, row: usize, counts: Row<'_, T>, costs: &mut [T]) {
-        let (own, mass) = (x.labels[row] as usize, self.masses[row]);
+        let (own, mass) = (x.labels()[row] as usize, self.masses[row]);
         for (group, costs) in costs.chunks_mut(LANES).enumerate() {
             let first = group * LANES;
             let (mut signs, mut changes) = ([T::ONE; LANES], [T::ZERO; LANES]);
             for lane in 0..costs.len() {
                 (signs[lane], changes[lane]) = match first + lane {
-                    cluster if cluster == own => (-T::ONE, -x.weights[row]),
+                    cluster if cluster == own => (-T::ONE, -x.weights()[row]),
                     cluster => (T::ONE, self.entry_weight(row, cluster)),
                 };
             }
@@ -82,8 +82,8 @@ impl<T: Real> Tables<'_, T> {
     /// A better weight for the row in its own cluster, and the gain to first order.
     #[inline]
     fn better_weight(&self, x: &Partition<'_, T>, row: usize) -> (T, T) {
-        let weight = x.weights[row];
-        let (up, down) = self.pulls(row, x.labels[row] as usize, weight);
+        let weight = x.weights()[row];
+        let (up, down) = self.pulls(row, x.labels()[row] as usize, weight);
         let ratio = up.over(down).max(T::of(0.125)).min(T::of(8.0));
         let better = (weight * ratio).max(least_weight());
         (better, (better - weight) * (up - down))
@@ -94,7 +94,7 @@ impl<T: Real> Tables<'_, T> {
         if promise <= T::of(2.0 * WORTHWHILE) * *self.typical {
             return T::ZERO;
         }
-        let (own, weight) = (x.labels[row] as usize, x.weights[row]);
+        let (own, weight) = (x.labels()[row] as usize, x.weights()[row]);
         let change = better - weight;
         let rise = self.data.with_row(row, move |counts| {
             self.cells(counts, own).fold(T::ZERO, |sum, (at, a)| {
@@ -176,14 +176,14 @@ impl<T: Real> Scores<T> for Tables<'_, T> {
             stake: T::ZERO,
             misfit: T::ZERO,
         };
-        let own = x.labels[row] as usize;
+        let own = x.labels()[row] as usize;
         if own >= self.k {
             return proposal;
         }
-        let (mass, weight) = (self.masses[row], x.weights[row]);
+        let (mass, weight) = (self.masses[row], x.weights()[row]);
         // The error of the row's own cost grows as it becomes all of its cluster.
         let rest = T::ONE - weight * weight / self.sums(own).squares;
-        let can_leave = x.sizes[own] > 1 && rest > T::of(4.0) * T::ROOT_EPSILON;
+        let can_leave = x.can_spare(row) && rest > T::of(4.0) * T::ROOT_EPSILON;
         let noise = T::of(256.0) * T::EPSILON * mass.over(rest);
         if can_leave {
             proposal.regain = self.regain(x, row) - noise;
@@ -208,18 +208,16 @@ impl<T: Real> Scores<T> for Tables<'_, T> {
     }
 
     fn transfer(&mut self, x: &mut Partition<'_, T>, row: usize, _: &[T], proposal: &Proposal<T>) {
-        let (own, target) = (x.labels[row] as usize, proposal.target as usize);
-        self.change_weight(row, own, x.weights[row], T::ZERO);
+        let (own, target) = (x.labels()[row] as usize, proposal.target as usize);
+        self.change_weight(row, own, x.weights()[row], T::ZERO);
         self.change_weight(row, target, T::ZERO, proposal.weight);
-        x.set(row, proposal.target, proposal.weight);
-        x.sizes[own] -= 1;
-        x.sizes[target] += 1;
+        x.place(row, proposal.target, proposal.weight);
     }
 
     fn reweight(&mut self, x: &mut Partition<'_, T>, row: usize, _: &[T]) {
         let better = self.better_weight(x, row).0;
-        self.change_weight(row, x.labels[row] as usize, x.weights[row], better);
-        x.weights[row] = better;
+        self.change_weight(row, x.labels()[row] as usize, x.weights()[row], better);
+        x.set_weight(row, better);
     }
 
     fn is_stale(&self) -> bool {

@@ -6,7 +6,7 @@ use super::Kl;
 use super::tables::Tables;
 use crate::linalg::largest_magnitude;
 use crate::numbers::{Extent, Layout, Memory, Real};
-use crate::solver::{Flow, Model, Run, Stage};
+use crate::solver::{Flow, Model, Polish, Run};
 
 const MAX_ITERATIONS: u32 = 500;
 const FLOATS: [Extent; 2] = [Extent::N; 2];
@@ -23,33 +23,34 @@ pub struct MultiplicativePolish<T> {
     change: T,
 }
 
-impl<'a, T: Real> Stage<Kl<'a, T>> for MultiplicativePolish<T> {
-    const NAME: Option<&'static str> = Some("polish");
+impl<'a, T: Real> Polish<Kl<'a, T>> for MultiplicativePolish<T> {
     const SCRATCH: Layout = Layout::All(&[Layout::Floats(&FLOATS), Kl::<T>::SCRATCH]);
-    const ENDS_VALUED: bool = true;
 
+    // Apart, its locals are not on a small stack while rows move.
+    #[cfg_attr(target_os = "none", inline(never))]
     fn step(
         &mut self,
         model: &mut Kl<'a, T>,
         run: &mut Run<'_, T>,
+        value: &mut T,
         mut scratch: Memory<'_, T>,
     ) -> Flow {
         let [weights, changes] = scratch.floats(&FLOATS);
         let ledger = &run.ledger;
         if self.iterations == 0
             && ledger.round == 0
-            && ledger.best < ledger.entry_value - run.noise(ledger.best)
+            && ledger.best < *value - run.noise(ledger.best)
         {
             // The first feasible point has beaten the search, and must not stay unpolished.
             run.recall_best();
-            run.ledger.entry_value = model.value(run, scratch.lend());
+            *value = model.value(run, scratch.lend());
         }
         if !self.is_retry {
-            weights.copy_from_slice(run.current.weights);
+            weights.copy_from_slice(run.current.weights());
             measure(model, run, changes);
             let last = core::mem::replace(&mut self.change, largest_magnitude(changes));
             if self.change <= T::ROOT_EPSILON {
-                run.offer_polished(run.ledger.entry_value);
+                run.offer_polished(*value);
                 return Flow::Done;
             }
             // Near the end the value cannot show an oscillation, but the changes do.
@@ -62,20 +63,21 @@ impl<'a, T: Real> Stage<Kl<'a, T>> for MultiplicativePolish<T> {
         // The last step has length 0, and so restores the last good weights.
         let is_last = self.iterations > MAX_ITERATIONS || self.halvings > 8;
         let length = T::count(usize::from(!is_last)) / T::count(1 << self.halvings);
-        for ((next, &weight), &change) in
-            run.current.weights.iter_mut().zip(&*weights).zip(&*changes)
-        {
-            *next = weight * (T::ONE + length * change);
-        }
-        let value = model.value(run, scratch);
-        self.is_retry = value > run.ledger.entry_value + run.noise(value);
+        run.current.reweigh(|_, next, _| {
+            for ((next, &weight), &change) in next.iter_mut().zip(&*weights).zip(&*changes) {
+                *next = weight * (T::ONE + length * change);
+            }
+        });
+        let reached = model.value(run, scratch);
+        self.is_retry = reached > *value + run.noise(reached);
         if self.is_retry && !is_last {
             self.halvings += 1;
         } else {
-            run.ledger.entry_value = value;
+            *value = reached;
         }
         if is_last {
-            run.offer_polished(value);
+            *value = reached;
+            run.offer_polished(reached);
         }
         if self.iterations > MAX_ITERATIONS {
             run.reach_limit();
@@ -91,8 +93,8 @@ fn measure<T: Real>(model: &Kl<'_, T>, run: &mut Run<'_, T>, changes: &mut [T]) 
         for (row, out) in rows.zip(out) {
             *out = T::ZERO;
             // A row this faint underflows in the parts, and has no bearing on the value.
-            if (tables.masses[row] * x.weights[row]) > T::MIN_POSITIVE / T::EPSILON.squared() {
-                let (up, down) = tables.pulls(row, x.labels[row] as usize, x.weights[row]);
+            if (tables.masses[row] * x.weights()[row]) > T::MIN_POSITIVE / T::EPSILON.squared() {
+                let (up, down) = tables.pulls(row, x.labels()[row] as usize, x.weights()[row]);
                 *out = up.over(down).max(T::of(1e-3)).min(T::of(1e3)) - T::ONE;
             }
         }

@@ -3,12 +3,13 @@
 use core::ops::Range;
 
 use super::Kl;
+use crate::geometry::Labelled;
 use crate::linalg::{Backend, Row};
 use crate::models::onmf::Onmf;
 use crate::numbers::{Layout, Memory, Pattern, Real, Shape};
 use crate::solver::eigen::{
-    Affinity, Blocks, EigenScores, GAUSS_NEWTON_SCRATCH, Labelled, RowGram, Spectral,
-    gauss_newton_schedule, gauss_newton_terms,
+    Affinity, Blocks, EigenScores, GAUSS_NEWTON_SCRATCH, RowGram, Spectral, gauss_newton_schedule,
+    gauss_newton_terms,
 };
 use crate::solver::path::Quadratic;
 use crate::solver::refine::Movable;

@@ -10,9 +10,8 @@ use super::logarithm::ln;
 use super::polish::MultiplicativePolish;
 use crate::linalg::{Backend, add_scaled, dot};
 use crate::numbers::{Dimension, Extent, Layout, Memory, Real, Sum};
-use crate::solver::path::Schedule;
-use crate::solver::smooth::{RandomStart, Subproblems};
-use crate::solver::{Paper, Run, Smooth};
+use crate::solver::smooth::{RandomStart, SmoothPath};
+use crate::solver::{Paper, Run, Schedule, Smooth};
 
 const FLOATS: [Extent; 3] = [Extent::COLUMNS_K, Extent::K, Extent::K];
 /// RᵀX, and then the divergence.
@@ -23,7 +22,7 @@ const SUMS: Layout = Layout::Floats(&[
 
 impl<T: Real> Smooth for Kl<'_, T> {
     type Start = RandomStart;
-    type PaperInner = Subproblems<T, Paper>;
+    type PaperInner = SmoothPath<T, Paper>;
     type Polish = MultiplicativePolish<T>;
     const SMOOTH_SCRATCH: Layout = Layout::All(&[Layout::Floats(&FLOATS), SUMS]);
 

@@ -7,7 +7,7 @@ use super::tables::Tables;
 use crate::geometry::UNASSIGNED;
 use crate::numbers::{Layout, Memory, Real};
 use crate::solver::{
-    Effort, Flow, Lean, Method, Phase, Run, Settings, Solver, Stage, State, layout,
+    Effort, Flow, Lean, Method, Phase, Run, Settings, Solver, Start, State, layout,
 };
 
 /// Takes the first round's labels from a quick solve on the roots, and those of later rounds at
@@ -19,7 +19,7 @@ pub struct RootStart<T: Real> {
     has_begun: bool,
 }
 
-impl<T: Real> Stage<Kl<'_, T>> for RootStart<T> {
+impl<T: Real> Start<Kl<'_, T>> for RootStart<T> {
     const NAME: Option<&'static str> = Some("orthogonal NMF of the square roots");
     const SCRATCH: Layout = layout::of::<Roots<'_, T>, Lean>();
 
@@ -27,6 +27,7 @@ impl<T: Real> Stage<Kl<'_, T>> for RootStart<T> {
         &mut self,
         model: &mut Kl<'_, T>,
         run: &mut Run<'_, T>,
+        _: &mut [T],
         scratch: Memory<'_, T>,
     ) -> Flow {
         let mut solver = None;
@@ -48,15 +49,21 @@ impl<T: Real> Stage<Kl<'_, T>> for RootStart<T> {
             }
         }
         let masses = Tables::carve(model.data, run.memory.lend()).masses;
-        for (row, &mass) in masses.iter().enumerate() {
+        run.current.place_all(|row| {
             let label = match &solver {
                 Some(solver) => solver.answer().labels[row],
                 None => run.ledger.random.below(model.clusters) as u32,
             };
             // The model finds a cluster for a row of weight 0.
-            run.current
-                .set(row, label, if label == UNASSIGNED { T::ZERO } else { mass });
-        }
+            (
+                label,
+                if label == UNASSIGNED {
+                    T::ZERO
+                } else {
+                    masses[row]
+                },
+            )
+        });
         Flow::Done
     }
 }

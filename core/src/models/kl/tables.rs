@@ -132,7 +132,7 @@ impl<'a, T: Real> Tables<'a, T> {
 
     /// Describes the rows of `x` that have a weight, and returns their divergence.
     pub(super) fn describe(&mut self, backend: &dyn Backend<T>, x: &Partition<'_, T>) -> T {
-        let (data, labels, weights) = (self.data, &*x.labels, &*x.weights);
+        let (data, labels, weights) = (self.data, x.labels(), x.weights());
         let layout = PartLayout {
             between: 1,
             within: self.k,

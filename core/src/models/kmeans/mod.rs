@@ -85,22 +85,20 @@ impl<'a, T: Real> KMeans<'a, T> {
     fn label_the_rest(&self, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) {
         let (k, backend, x) = (self.clusters, run.backend, &mut run.current);
         let mut centres = Centres::carve(self.data, &mut run.memory.lend());
-        for row in (0..self.data.rows).filter(|&row| x.weights[row] == T::ZERO) {
-            x.labels[row] = crate::geometry::UNASSIGNED;
-        }
-        centres.place(backend, x.labels, x.sizes);
+        x.unlabel_weightless();
+        centres.place(backend, x.labels(), x.sizes());
         let ([distances], length) = (scratch.floats(&DISTANCES), run.shape.chunk());
-        for (index, labels) in x.labels.chunks_mut(length).enumerate() {
-            let (first, count) = (index * length, labels.len());
+        for first in (0..self.data.rows).step_by(length) {
+            let count = length.min(self.data.rows - first);
             let distances = &mut distances[..count * k];
             let work = (self.data.work(k) / self.data.rows).saturating_mul(count);
             backend.over_rows(count, work, distances, &mut [], &|rows, out, _| {
                 centres.distances(backend, first + rows.start..first + rows.end, out);
             });
-            for (label, distances) in labels.iter_mut().zip(distances.chunks_exact(k)) {
-                if *label as usize >= k {
-                    *label = largest(distances.iter().map(|&distance| -distance)).0 as u32;
-                    x.sizes[*label as usize] += 1;
+            for (row, distances) in (first..).zip(distances.chunks_exact(k)) {
+                if x.weights()[row] == T::ZERO {
+                    let nearest = largest(distances.iter().map(|&distance| -distance)).0;
+                    x.place(row, nearest as u32, T::ONE);
                 }
             }
         }
@@ -136,18 +134,11 @@ impl<T: Real> Model for KMeans<'_, T> {
 
     fn value(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> T {
         run.count_evaluation();
-        run.current.count();
-        if run.current.weights.contains(&T::ZERO) {
+        if run.current.weights().contains(&T::ZERO) {
             self.label_the_rest(run, scratch);
         }
-        let x = &mut run.current;
-        for (weight, &size) in x.totals[0].iter_mut().zip(&*x.sizes) {
-            *weight = T::ONE / T::count(size as usize).sqrt();
-        }
-        for (weight, &label) in x.weights.iter_mut().zip(&*x.labels) {
-            *weight = x.totals[0][label as usize];
-        }
-        Moves::carve(self.data, run.memory.lend()).value(run.backend, x)
+        run.current.equalise();
+        Moves::carve(self.data, run.memory.lend()).value(run.backend, &run.current)
     }
 
     fn report(&self, value: T, _: T) -> T {

@@ -50,12 +50,12 @@ impl<'a, T: Real> Moves<'a, T> {
 
     /// Describes `x`, in which every row has a label, and returns its sum of squared distances.
     pub(super) fn value(&mut self, backend: &dyn Backend<T>, x: &Partition<'_, T>) -> T {
-        self.centres.place(backend, x.labels, x.sizes);
-        for (factor, &size) in self.joining.iter_mut().zip(&*x.sizes) {
+        self.centres.place(backend, x.labels(), x.sizes());
+        for (factor, &size) in self.joining.iter_mut().zip(x.sizes()) {
             *factor = joining(size);
         }
-        *self.between = self.centres.scatter_between(x.sizes);
-        let (centres, labels, mut value) = (&self.centres, &*x.labels, [T::ZERO]);
+        *self.between = self.centres.scatter_between(x.sizes());
+        let (centres, labels, mut value) = (&self.centres, x.labels(), [T::ZERO]);
         let add_distances = |rows: Range<usize>, _: &mut [T], sums: &mut [T]| {
             let mut total = Sum::default();
             centres.data.for_rows(
@@ -102,7 +102,7 @@ impl<T: Real> Scores<T> for Moves<'_, T> {
         out: &mut [T],
     ) {
         self.centres.distances(backend, rows.clone(), out);
-        let (labels, factors) = (&x.labels[rows], &*self.joining);
+        let (labels, factors) = (&x.labels()[rows], &*self.joining);
         vectorised(
             #[inline(always)]
             || {
@@ -128,24 +128,24 @@ impl<T: Real> Scores<T> for Moves<'_, T> {
         margin: T,
         _: T,
     ) -> bool {
-        let saving = leaving::<T>(x.sizes[x.labels[row] as usize]) * products[0];
+        let saving = leaving::<T>(x.sizes()[x.labels()[row] as usize]) * products[0];
         let bar = (saving + margin * *self.between).min(saving / (T::ONE - margin));
         least(&products[1..]) > bar + self.centres.slack(row)
     }
 
     #[inline]
     fn propose(&self, x: &Partition<'_, T>, row: usize, products: &[T]) -> Proposal<T> {
-        let (own, distance) = (x.labels[row] as usize, products[0]);
+        let (own, distance) = (x.labels()[row] as usize, products[0]);
         let mut cost = least(&products[1..]);
         let target = match position(&products[1..], cost) {
             Some(at) if at + 1 == own => 0,
             Some(at) => at as u32 + 1,
             None => UNASSIGNED,
         };
-        let size = x.sizes[own];
+        let size = x.sizes()[own];
         let leaving = leaving::<T>(size);
         let mut gain = leaving * distance - cost;
-        let is_allowed = size > 1 && target != UNASSIGNED;
+        let is_allowed = x.can_spare(row) && target != UNASSIGNED;
         let slack = self.centres.slack(row);
         if is_allowed && gain.abs() < slack {
             cost = self.joining[target as usize] * self.centres.distance(row, target as usize);
@@ -166,13 +166,11 @@ impl<T: Real> Scores<T> for Moves<'_, T> {
     }
 
     fn transfer(&mut self, x: &mut Partition<'_, T>, row: usize, _: &[T], proposal: &Proposal<T>) {
-        let (own, target) = (x.labels[row] as usize, proposal.target as usize);
-        x.labels[row] = proposal.target;
-        x.sizes[own] -= 1;
-        x.sizes[target] += 1;
+        let (own, target) = (x.labels()[row] as usize, proposal.target as usize);
+        x.place(row, proposal.target, x.weights()[row]);
         for (cluster, sign) in [(own, -T::ONE), (target, T::ONE)] {
-            self.centres.shift(row, cluster, sign, x.sizes[cluster]);
-            self.joining[cluster] = joining(x.sizes[cluster]);
+            self.centres.shift(row, cluster, sign, x.sizes()[cluster]);
+            self.joining[cluster] = joining(x.sizes()[cluster]);
         }
         *self.headroom -= proposal.gain;
     }

@@ -6,7 +6,7 @@ use super::KMeans;
 use super::centres::Centres;
 use crate::linalg::largest;
 use crate::numbers::{Dimension, Extent, Layout, Memory, Random, Real, Sum};
-use crate::solver::{Flow, Run, Stage};
+use crate::solver::{Flow, Run, Start};
 
 const CANDIDATES: usize = 4;
 const FLOATS: [Extent; 2] = [
@@ -21,7 +21,7 @@ pub struct SpreadSeeds {
     seeds: u32,
 }
 
-impl<T: Real> Stage<KMeans<'_, T>> for SpreadSeeds {
+impl<T: Real> Start<KMeans<'_, T>> for SpreadSeeds {
     const NAME: Option<&'static str> = Some("spread seeds");
     const SCRATCH: Layout = Layout::Floats(&FLOATS);
 
@@ -29,6 +29,7 @@ impl<T: Real> Stage<KMeans<'_, T>> for SpreadSeeds {
         &mut self,
         model: &mut KMeans<'_, T>,
         run: &mut Run<'_, T>,
+        _: &mut [T],
         mut scratch: Memory<'_, T>,
     ) -> Flow {
         let [nearest, distances] = scratch.floats(&FLOATS);
@@ -36,7 +37,6 @@ impl<T: Real> Stage<KMeans<'_, T>> for SpreadSeeds {
         let mut candidates = [0; CANDIDATES];
         let candidates = if self.seeds == 0 {
             nearest.fill(T::INFINITY);
-            run.current.weights.fill(T::ONE);
             candidates[0] = random.below(data.rows);
             &candidates[..1]
         } else {
@@ -62,10 +62,11 @@ impl<T: Real> Stage<KMeans<'_, T>> for SpreadSeeds {
         let gains = &mut gains[..count];
         backend.over_rows(data.rows, data.work(count), distances, gains, &measure);
         let winner = largest(gains.iter().copied()).0;
-        let rows = nearest.iter_mut().zip(&mut *run.current.labels);
-        for ((nearest, label), distances) in rows.zip(distances.chunks_exact(count)) {
+        let rows = nearest.iter_mut().zip(distances.chunks_exact(count));
+        for (row, (nearest, distances)) in rows.enumerate() {
             if distances[winner] < *nearest {
-                (*nearest, *label) = (distances[winner], self.seeds);
+                *nearest = distances[winner];
+                run.current.place(row, self.seeds, T::ONE);
             }
         }
         run.count_evaluation();

@@ -75,7 +75,7 @@ impl<T: Real> Relocator<KMeans<'_, T>> for Splits {
             marks,
         };
         if self.steps <= SWEEPS {
-            self.prepare(model, run, incumbent.labels, &mut planes);
+            self.prepare(model, run, incumbent, &mut planes);
             return Flow::Continue;
         }
         let random = &mut run.ledger.random;
@@ -91,8 +91,8 @@ impl<T: Real> Relocator<KMeans<'_, T>> for Splits {
             && T::of(PATIENCE) * best_gain <= T::count(self.tries as usize) * least_loss;
         incumbent.dissolve(run, dissolved as u32);
         for (row, &side) in planes.sides.iter().enumerate() {
-            if side > T::ZERO && incumbent.labels[row] as usize == split {
-                run.current.set(row, dissolved as u32, T::ONE);
+            if side > T::ZERO && incumbent.labels()[row] as usize == split {
+                run.current.place(row, dissolved as u32, T::ONE);
             }
         }
         if planes.marks[split] == 0 || planes.gains[split] == T::ZERO {
@@ -107,18 +107,17 @@ impl Splits {
         &mut self,
         model: &KMeans<'_, T>,
         run: &mut Run<'_, T>,
-        labels: &[u32],
+        incumbent: &Incumbent<'_, T>,
         planes: &mut Planes<'_, T>,
     ) {
         let mut centres = Centres::carve(model.data, &mut run.memory.lend());
-        let x = &mut run.current;
+        let labels = incumbent.labels();
         if self.steps > 0 {
-            planes.sweep(run.backend, &centres, labels, x.sizes);
+            planes.sweep(run.backend, &centres, labels, run.current.sizes());
         } else {
             if self.tries > 0 {
-                x.labels.copy_from_slice(labels);
-                x.count();
-                centres.place(run.backend, labels, x.sizes);
+                incumbent.restore(&mut run.current);
+                centres.place(run.backend, labels, run.current.sizes());
             }
             planes.seed(run.backend, &centres, labels, &mut run.ledger.random);
         }

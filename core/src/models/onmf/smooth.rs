@@ -8,9 +8,8 @@ use crate::geometry::oblique::sum_pairs;
 use crate::linalg::{add_scaled, inner_products, multiply, scale};
 use crate::numbers::{Extent, Layout, Memory, Real};
 use crate::solver::eigen::{PerronPolish, SvdStart, invert_gram, row_products};
-use crate::solver::path::Schedule;
 use crate::solver::smooth::SmoothPath;
-use crate::solver::{Paper, Run, Smooth};
+use crate::solver::{Paper, Run, Schedule, Smooth};
 
 /// 2B and 2H, which last through the subproblem, then Y and a square of scratch.
 const FLOATS: [Extent; 4] = [Extent::N_K, Extent::K_K, Extent::COLUMNS_K, Extent::K_K];

@@ -7,7 +7,7 @@
 
 use super::relaxation::{Demand, first_at, write_offers};
 use super::{Projection, open};
-use crate::geometry::UNASSIGNED;
+use crate::geometry::{Partition, UNASSIGNED, carried, carry};
 use crate::linalg::{Backend, dot, largest, vectorised};
 use crate::numbers::{Dimension, Extent, Layout, Matrix, Memory, Real, Sum};
 use crate::solver::linear::Target;
@@ -101,7 +101,7 @@ impl<'a, T: Real> Dual<'a, T> {
 pub(super) struct Pass<'a, T> {
     /// 1 / 2t for the levels of this pass, or 0 for a column that makes no offer.
     pub(super) factors: &'a mut [T],
-    /// For each row, its price and its cluster.
+    /// For each row, its price, and the cluster that a thread has found for it.
     bids: &'a mut [T],
     /// A [`Demand`]'s two sums for each cluster, and two rows of scratch.
     pub(super) sums: &'a mut [T],
@@ -129,11 +129,21 @@ impl<'a, T: Real> Pass<'a, T> {
         self.bids[2 * row]
     }
 
-    pub(super) fn label(&self, row: usize) -> u32 {
-        match self.price(row) > T::ZERO {
-            true => self.bids[2 * row + 1].to_index() as u32,
-            false => UNASSIGNED,
-        }
+    /// Runs, and gives each row of `x` the cluster that offers most. Its weight, the price, says only
+    /// how much it would be missed.
+    pub(super) fn label_rows(
+        &mut self,
+        c: &Matrix<'_, T>,
+        backend: &dyn Backend<T>,
+        demand: Option<Demand<T>>,
+        x: &mut Partition<'_, T>,
+    ) {
+        self.run(c, backend, demand);
+        let bids = self.bids.as_chunks().0;
+        x.place_all(|row| match bids[row] {
+            [price, label] if price > T::ZERO => (carried(label), price),
+            _ => (UNASSIGNED, T::ZERO),
+        });
     }
 
     pub(super) fn set_levels(&mut self, levels: impl Iterator<Item = T>) {
@@ -165,12 +175,7 @@ impl<'a, T: Real> Pass<'a, T> {
     }
 
     /// Finds the prices, and adds up the `demand` if there is one.
-    pub(super) fn run(
-        &mut self,
-        c: &Matrix<'_, T>,
-        backend: &dyn Backend<T>,
-        demand: Option<Demand<T>>,
-    ) {
+    fn run(&mut self, c: &Matrix<'_, T>, backend: &dyn Backend<T>, demand: Option<Demand<T>>) {
         let factors = &*self.factors;
         self.sums.fill(T::ZERO);
         backend.over_rows(
@@ -189,7 +194,7 @@ impl<'a, T: Real> Pass<'a, T> {
                     || {
                         for (row, bid) in rows.zip(bids.as_chunks_mut::<2>().0) {
                             let price = write_offers(c, row, factors, offers);
-                            *bid = [price, T::count(first_at(offers, price))];
+                            *bid = [price, carry(first_at(offers, price) as u32)];
                             if let Some(demand) = demand {
                                 demand.add_row(offers, price, [claims, loads, safe]);
                             }

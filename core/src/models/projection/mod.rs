@@ -53,12 +53,7 @@ impl<'a, T: Real> Projection<'a, T> {
     /// Gives `run.current` the best weights for its labels, and returns −⟨C, X⟩.
     fn evaluate(&self, run: &mut Run<'_, T>) -> T {
         let x = &mut run.current;
-        for (row, (weight, &label)) in x.weights.iter_mut().zip(&*x.labels).enumerate() {
-            if (label as usize) < self.target.columns {
-                *weight = self.target.cell(row, label as usize);
-            }
-        }
-        fit_weights(x);
+        fit_weights(x, |row, cluster| self.target.cell(row, cluster));
         let (mut shares, _) = open(run.memory.lend());
         -shares.measure(x, |row, cluster| self.target.cell(row, cluster))
     }
@@ -84,8 +79,12 @@ impl<T: Real> Model for Projection<'_, T> {
 
     fn prepare(&mut self, run: &mut Run<'_, T>) -> T {
         let (_, mut dual) = open(run.memory.lend());
-        let norm = dual.begin(&self.target, run.backend, run.current.weights);
-        // The weights have served as scratch.
+        // The weights serve as scratch.
+        let norm = run.current.reweigh(|_, weights, _| {
+            let norm = dual.begin(&self.target, run.backend, weights);
+            weights.fill(T::ZERO);
+            norm
+        });
         run.recall_best();
         norm
     }
@@ -108,12 +107,12 @@ impl<T: Real> Model for Projection<'_, T> {
             self.conclude(run);
         }
         // The gradient 2(X − C) differs from −2C by a term that the multipliers absorb.
-        let (x, target) = (&mut run.current, &self.target);
+        let ((x, multipliers), target) = (run.current.with_scratch(), &self.target);
         let found = Stationarity::measure(
-            (x.labels, x.weights),
-            x.totals[0],
+            x,
+            multipliers,
             T::ZERO,
-            |row| -target.cell(row, x.labels[row] as usize),
+            |row| -target.cell(row, x.0[row] as usize),
             |row| -target.with_row(row, |row| largest(row.entries().map(|(_, entry)| entry)).1),
         );
         Some(found.scaled(T::ONE / target.scale).scaled(T::of(2.0)))

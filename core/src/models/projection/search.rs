@@ -8,7 +8,7 @@ use crate::geometry::UNASSIGNED;
 use crate::linalg::LinearAssignment;
 use crate::numbers::{Layout, Memory, Real, Sum};
 use crate::solver::refine::Refinement;
-use crate::solver::{Flow, Run, Skip, Stage};
+use crate::solver::{Flow, Refine, Run, Skip};
 
 #[derive(Clone, Copy, Debug, Default)]
 enum Task {
@@ -37,13 +37,12 @@ pub struct ProvedSearch<T> {
     refinement: Refinement<T, Skip>,
 }
 
-impl<'a, T: Real> Stage<Projection<'a, T>> for ProvedSearch<T> {
+impl<'a, T: Real> Refine<Projection<'a, T>> for ProvedSearch<T> {
     const NAME: Option<&'static str> = Some("relaxation, matching, row moves and relocation");
     const SCRATCH: Layout = Layout::Either(&[
         Layout::All(&[Pass::<T>::LAYOUT, LinearAssignment::<T>::LAYOUT]),
-        <Refinement<T, Skip> as Stage<Projection<'a, T>>>::SCRATCH,
+        <Refinement<T, Skip> as Refine<Projection<'a, T>>>::SCRATCH,
     ]);
-    const SEARCHES: bool = true;
 
     fn step(
         &mut self,
@@ -52,7 +51,7 @@ impl<'a, T: Real> Stage<Projection<'a, T>> for ProvedSearch<T> {
         mut scratch: Memory<'_, T>,
     ) -> Flow {
         let next = match self.task {
-            Task::Begin => self.begin(model, run, scratch),
+            Task::Begin => self.choose_first_task(model, run, scratch),
             Task::Relax { pace, passes } => relax(model, run, pace, passes, scratch),
             Task::Price => self.price(model, run, scratch),
             Task::Match { cluster } => self.match_next(model, run, cluster, scratch),
@@ -88,21 +87,26 @@ fn relax<T: Real>(
     let (c, k, demand) = (model.target, run.shape.clusters, Demand::new(doubling));
     let (mut pass, (_, mut dual)) = (Pass::carve(&mut scratch), open(run.memory.lend()));
     pass.set_levels(dual.levels().iter().copied());
-    pass.run(&c, run.backend, Some(demand));
+    pass.label_rows(&c, run.backend, Some(demand), &mut run.current);
     pass.note_bound(&c, &mut dual);
     demand.adjust(dual.levels(), &pass.sums[..k], &pass.sums[k..]);
     run.count_evaluation();
 
-    adopt_labels(&pass, run);
     // Refilling many clusters is slow and crude. The matching will do it well.
-    let empty = run.current.sizes.iter().filter(|&&size| size == 0).count();
+    let empty = run
+        .current
+        .sizes()
+        .iter()
+        .filter(|&&size| size == 0)
+        .count();
     let is_last = doubling == last_doubling && (passes + 1).is_multiple_of(pace);
     if empty <= 2 + k / 16 || is_last {
         run.current
             .repair(&|_| false, &|row, cluster| c.cell(row, cluster));
         let value = submit(model, run);
         pass.set_levels_to_scores(run);
-        if value <= run.ledger.best + run.noise(value) && pass.is_promising(&c, run.current.labels)
+        if value <= run.ledger.best + run.noise(value)
+            && pass.is_promising(&c, run.current.labels())
         {
             pass.bound_at_scores(&c, run);
         }
@@ -120,14 +124,8 @@ fn relax<T: Real>(
     }
 }
 
-/// Gives each row the cluster that offers most. The weights say only how much it would be missed.
-fn adopt_labels<T: Real>(pass: &Pass<'_, T>, run: &mut Run<'_, T>) {
-    (0..run.shape.rows).for_each(|row| run.current.set(row, pass.label(row), pass.price(row)));
-    run.current.count();
-}
-
 impl<T: Real> ProvedSearch<T> {
-    fn begin(
+    fn choose_first_task(
         &mut self,
         model: &Projection<'_, T>,
         run: &mut Run<'_, T>,
@@ -161,17 +159,17 @@ impl<T: Real> ProvedSearch<T> {
         run.recall_best();
         model.evaluate(run);
         pass.set_levels_to_scores(run);
-        for (factor, &size) in pass.factors.iter_mut().zip(&*run.current.sizes) {
+        for (factor, &size) in pass.factors.iter_mut().zip(run.current.sizes()) {
             if size == 1 {
                 *factor = T::ZERO;
             }
         }
-        pass.run(&model.target, run.backend, None);
+        pass.label_rows(&model.target, run.backend, None, &mut run.current);
         Task::Match { cluster: 0 }
     }
 
     fn match_next(
-        &self,
+        &mut self,
         model: &Projection<'_, T>,
         run: &mut Run<'_, T>,
         first: usize,
@@ -193,7 +191,6 @@ impl<T: Real> ProvedSearch<T> {
                 cluster: cluster + 1,
             };
         }
-        adopt_labels(&pass, run);
         let labels = if is_square {
             matching.rows()
         } else {
@@ -204,7 +201,7 @@ impl<T: Real> ProvedSearch<T> {
             .enumerate()
             .filter(|(_, label)| **label != UNASSIGNED)
         {
-            run.current.set(row, label, T::ONE);
+            run.current.place(row, label, T::ONE);
         }
         run.current
             .repair(&|_| false, &|row, cluster| c.cell(row, cluster));
@@ -217,7 +214,7 @@ impl<T: Real> ProvedSearch<T> {
             );
         }
         run.recall_best();
-        run.ledger.entry_value = model.evaluate(run);
+        Refine::<Projection<'_, T>>::begin(&mut self.refinement, model.evaluate(run));
         Task::Refine
     }
 }

@@ -4,26 +4,28 @@ use super::Projection;
 use crate::linalg::{dot, scale};
 use crate::numbers::{Extent, Layout, Memory, Real};
 use crate::solver::linear::Target;
-use crate::solver::path::{LinearPath, LinearSteps, Schedule};
-use crate::solver::{Effort, Flow, Run, Skip, Smooth, Stage};
+use crate::solver::path::{LinearPath, LinearSteps};
+use crate::solver::{Effort, Flow, Run, Schedule, Skip, Smooth, Start};
 
 /// X⁰: C rounded.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RoundedTarget;
 
-const MATRIX: [Extent; 1] = [Extent::N_K];
+/// C, written out.
+const TARGET: [Extent; 1] = [Extent::N_K];
 
-impl<'a, T: Real> Stage<Projection<'a, T>> for RoundedTarget {
+impl<'a, T: Real> Start<Projection<'a, T>> for RoundedTarget {
     const NAME: Option<&'static str> = Some("rounded target");
-    const SCRATCH: Layout = Layout::Floats(&MATRIX);
+    const SCRATCH: Layout = Layout::Floats(&TARGET);
 
     fn step(
         &mut self,
         model: &mut Projection<'a, T>,
         run: &mut Run<'_, T>,
+        _: &mut [T],
         mut scratch: Memory<'_, T>,
     ) -> Flow {
-        let [c] = scratch.floats(&MATRIX);
+        let [c] = scratch.floats(&TARGET);
         model.target.write_rows(run.backend, 0..run.shape.rows, c);
         run.current.round(c, &|_| false);
         Flow::Done

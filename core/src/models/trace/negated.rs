@@ -2,9 +2,10 @@
 
 use core::ops::Range;
 
+use crate::geometry::Labelled;
 use crate::linalg::{Backend, Spectrum, add_scaled, scale};
 use crate::numbers::{Matrix, Real, Sum};
-use crate::solver::eigen::{Affinity, Labelled};
+use crate::solver::eigen::Affinity;
 
 /// sign × A − D + shift × I + c BBᵀ, in the scale of A. Its summary is BᵀX.
 #[derive(Clone, Copy, Debug)]

@@ -2,13 +2,10 @@
 
 use core::ops::Range;
 
-use crate::geometry::{Partition, Stationarity};
+use crate::geometry::{Labelled, Stationarity};
 use crate::linalg::{Backend, largest};
 use crate::numbers::{Extent, Layout, Memory, Real, Sum, add_compensated};
 use crate::solver::{Model, Run};
-
-/// Labels and weights. The weights may have any sign, and a row of weight 0 any label.
-pub type Labelled<'a, T> = (&'a [u32], &'a [T]);
 
 /// A symmetric n × n matrix M that is never formed.
 ///
@@ -172,17 +169,10 @@ impl<'a, T: Real> Blocks<'a, T> {
             &run.current,
             Blocks::carve(run.memory.lend()),
         );
-        affinity.summarise(run.backend, (x.labels, x.weights), k, blocks.summary);
+        affinity.summarise(run.backend, x.labelled(), k, blocks.summary);
         if !affinity.energies(blocks.summary, blocks.quotients) {
             let [own, lost] = scratch.floats(&SCRATCH);
-            affinity.own_products(
-                run.backend,
-                (x.labels, x.weights),
-                k,
-                blocks.summary,
-                |_| true,
-                own,
-            );
+            affinity.own_products(run.backend, x.labelled(), k, blocks.summary, |_| true, own);
             blocks.quotients.fill(T::ZERO);
             lost.fill(T::ZERO);
             for (row, cluster, weight) in x.entries() {
@@ -209,7 +199,7 @@ impl<'a, T: Real> Blocks<'a, T> {
         let (k, x) = (run.shape.clusters, &mut run.current);
         let blocks = Blocks::carve(run.memory.lend());
         for row in 0..run.shape.rows {
-            let labelled = (&*x.labels, &*x.weights);
+            let labelled = x.labelled();
             affinity.rows_times(
                 run.backend,
                 labelled,
@@ -219,14 +209,11 @@ impl<'a, T: Real> Blocks<'a, T> {
                 products,
             );
             let explained = (0..k).map(|at| products[at] * products[at].over(blocks.quotients[at]));
-            let mut best = largest(explained).0;
-            if x.weights[row] > T::ZERO {
-                let own = x.labels[row] as usize;
-                best = if x.sizes[own] > 1 { best } else { own };
-                x.sizes[own] -= 1;
-            }
-            x.set(row, best as u32, products[best].max(T::ZERO));
-            x.sizes[best] += u32::from(products[best] > T::ZERO);
+            let best = match x.can_spare(row) {
+                true => largest(explained).0,
+                false => x.labels()[row] as usize,
+            };
+            x.place(row, best as u32, products[best].max(T::ZERO));
         }
     }
 
@@ -239,13 +226,7 @@ impl<'a, T: Real> Blocks<'a, T> {
     ) -> Stationarity<T> {
         let [own, products] = scratch.floats(&SCRATCH);
         let (k, summary) = (run.shape.clusters, Blocks::carve(run.memory.lend()).summary);
-        let Partition {
-            labels,
-            weights,
-            totals: [multipliers, _],
-            ..
-        } = &mut run.current;
-        let x = (&**labels, &**weights);
+        let (x, multipliers) = run.current.with_scratch();
         affinity.own_products(run.backend, x, k, summary, |_| true, own);
         let lowest = |row: usize| {
             affinity.rows_times(run.backend, x, k, summary, row..row + 1, products);

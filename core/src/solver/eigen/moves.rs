@@ -51,15 +51,15 @@ impl<'a, T: Real, A: Affinity<T>> EigenScores<'a, T, A> {
     /// `None` if the row is nearly all of its cluster, where the formula cancels.
     #[inline]
     fn remainder(&self, x: &Partition<'_, T>, row: usize, products: &[T]) -> Option<Remainder<T>> {
-        let own = x.labels[row] as usize;
+        let own = x.labels()[row] as usize;
         let (quotient, inverse_length) =
             (self.blocks.quotients[own], self.blocks.inverse_lengths[own]);
         let (weight, product) = (
-            x.weights[row] * inverse_length,
+            x.weights()[row] * inverse_length,
             products[own] * inverse_length,
         );
         let (rest, diagonal) = (T::ONE - weight.squared(), self.blocks.diagonal[row]);
-        if rest < T::of(4.0) * T::ROOT_EPSILON || (weight > T::ZERO && x.sizes[own] < 2) {
+        if rest < T::of(4.0) * T::ROOT_EPSILON || !x.can_spare(row) {
             return None;
         }
         let loss = weight * (T::of(2.0) * product - weight * (diagonal + quotient)) / rest;
@@ -101,9 +101,9 @@ impl<'a, T: Real, A: Affinity<T>> EigenScores<'a, T, A> {
         (host, gain, ratio / inverse_length)
     }
 
-    fn leave(&mut self, x: &mut Partition<'_, T>, row: usize, remainder: &Remainder<T>) {
-        let own = x.labels[row] as usize;
-        x.sizes[own] -= u32::from(x.weights[row] > T::ZERO);
+    /// Updates the memory alone. `join` must follow, and moves the row in `x`.
+    fn leave(&mut self, x: &Partition<'_, T>, row: usize, remainder: &Remainder<T>) {
+        let own = x.labels()[row] as usize;
         self.blocks.quotients[own] = remainder.quotient;
         self.blocks.inverse_lengths[own] /= remainder.share;
         self.is_stale |= !self.is_sound(own);
@@ -125,8 +125,7 @@ impl<'a, T: Real, A: Affinity<T>> EigenScores<'a, T, A> {
             diagonal[row],
             product,
         );
-        x.set(row, cluster as u32, ratio / inverse_lengths[cluster]);
-        x.sizes[cluster] += u32::from(x.weights[row] > T::ZERO);
+        x.place(row, cluster as u32, ratio / inverse_lengths[cluster]);
         quotients[cluster] += gain;
         inverse_lengths[cluster] /= (T::ONE + ratio.squared()).sqrt();
         least_inverse_lengths[cluster] =
@@ -174,8 +173,8 @@ impl<T: Real, A: Affinity<T>> Scores<T> for EigenScores<'_, T, A> {
     ) {
         self.affinity.rows_times(
             backend,
-            (x.labels, x.weights),
-            x.sizes.len(),
+            x.labelled(),
+            x.clusters(),
             self.blocks.summary,
             rows,
             out,
@@ -194,11 +193,11 @@ impl<T: Real, A: Affinity<T>> Scores<T> for EigenScores<'_, T, A> {
         least_regain: T,
     ) -> bool {
         let (quotients, inverse_lengths) = (&*self.blocks.quotients, &*self.blocks.inverse_lengths);
-        let (own, diagonal) = (x.labels[row] as usize, self.blocks.diagonal[row]);
+        let (own, diagonal) = (x.labels()[row] as usize, self.blocks.diagonal[row]);
         let Some(&quotient) = quotients.get(own) else {
             return false;
         };
-        let weight = x.weights[row] * inverse_lengths[own];
+        let weight = x.weights()[row] * inverse_lengths[own];
         let product = products[own] * inverse_lengths[own];
         let rest = T::ONE - weight.squared();
         let loss = weight * (T::of(2.0) * product - weight * (diagonal + quotient)) / rest;
@@ -219,7 +218,7 @@ impl<T: Real, A: Affinity<T>> Scores<T> for EigenScores<'_, T, A> {
 
     #[inline]
     fn propose(&self, x: &Partition<'_, T>, row: usize, products: &[T]) -> Proposal<T> {
-        let (own, diagonal) = (x.labels[row], self.blocks.diagonal[row]);
+        let (own, diagonal) = (x.labels()[row], self.blocks.diagonal[row]);
         let (target, rise_there, weight) = self.best_host(own, diagonal, products);
         let mut is_allowed = target != UNASSIGNED && self.is_sound(target as usize);
         let (mut loss, mut regain, mut cancelled) = (T::ZERO, T::ZERO, T::ZERO);
@@ -266,12 +265,12 @@ impl<T: Real, A: Affinity<T>> Scores<T> for EigenScores<'_, T, A> {
         products: &[T],
         proposal: &Proposal<T>,
     ) {
-        let (k, own, target) = (x.sizes.len(), x.labels[row], proposal.target as usize);
-        if x.weights[row] > T::ZERO
+        let (k, own, target) = (x.clusters(), x.labels()[row], proposal.target as usize);
+        if x.weights()[row] > T::ZERO
             && let Some(remainder) = self.remainder(x, row, products)
         {
             self.affinity
-                .update(row, own as usize, -x.weights[row], k, self.blocks.summary);
+                .update(row, own as usize, -x.weights()[row], k, self.blocks.summary);
             self.leave(x, row, &remainder);
         }
         self.join(
@@ -281,19 +280,19 @@ impl<T: Real, A: Affinity<T>> Scores<T> for EigenScores<'_, T, A> {
             products[target] * self.blocks.inverse_lengths[target],
         );
         self.affinity
-            .update(row, target, x.weights[row], k, self.blocks.summary);
+            .update(row, target, x.weights()[row], k, self.blocks.summary);
     }
 
     fn reweight(&mut self, x: &mut Partition<'_, T>, row: usize, products: &[T]) {
-        let (own, before) = (x.labels[row] as usize, x.weights[row]);
+        let (own, before) = (x.labels()[row] as usize, x.weights()[row]);
         if let Some(remainder) = self.remainder(x, row, products) {
             self.leave(x, row, &remainder);
             self.join(x, row, own, remainder.product);
             self.affinity.update(
                 row,
                 own,
-                x.weights[row] - before,
-                x.sizes.len(),
+                x.weights()[row] - before,
+                x.clusters(),
                 self.blocks.summary,
             );
         }

@@ -10,7 +10,7 @@
 use super::{Affinity, Blocks, Spectral};
 use crate::linalg::top_of_two;
 use crate::numbers::{Dimension, Extent, Layout, Memory, Real};
-use crate::solver::{Flow, Run, Stage};
+use crate::solver::{Flow, Polish, Run};
 
 /// The polish of a [`Spectral`] model. `SIGNED` says that M may be negative off its diagonal.
 #[derive(Clone, Copy, Debug, Default)]
@@ -54,8 +54,7 @@ struct Search<'a, T, const SIGNED: bool> {
     clusters: &'a mut [Slots<T>],
 }
 
-impl<T: Real, M: Spectral<Float = T>, const SIGNED: bool> Stage<M> for QuotientPolish<SIGNED> {
-    const NAME: Option<&'static str> = Some("polish");
+impl<T: Real, M: Spectral<Float = T>, const SIGNED: bool> Polish<M> for QuotientPolish<SIGNED> {
     const SCRATCH: Layout = Layout::Either(&[
         Layout::All(&[
             Layout::Floats(&FLOATS),
@@ -63,13 +62,17 @@ impl<T: Real, M: Spectral<Float = T>, const SIGNED: bool> Stage<M> for QuotientP
         ]),
         M::SCRATCH,
     ]);
-    const ENDS_VALUED: bool = true;
 
-    fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> Flow {
+    fn step(
+        &mut self,
+        model: &mut M,
+        run: &mut Run<'_, T>,
+        value: &mut T,
+        scratch: Memory<'_, T>,
+    ) -> Flow {
         if self.has_ended {
-            let value = model.value(run, scratch);
-            run.ledger.entry_value = value;
-            run.offer_polished(value);
+            *value = model.value(run, scratch);
+            run.offer_polished(*value);
             return Flow::Done;
         }
         self.iterate(model.affinity(), run, scratch);
@@ -89,58 +92,65 @@ impl<const SIGNED: bool> QuotientPolish<SIGNED> {
         mut scratch: Memory<'_, T>,
     ) {
         let [spare, image, direction, direction_image, clusters] = scratch.floats(&FLOATS);
-        let (k, backend, labels) = (run.shape.clusters, run.backend, &*run.current.labels);
+        let (k, backend, floor) = (
+            run.shape.clusters,
+            run.backend,
+            T::EPSILON * run.ledger.magnitude,
+        );
         let Blocks {
             summary, diagonal, ..
         } = Blocks::carve(run.memory.lend());
-        // A point that may have negative entries stays out of `run.current` until the end.
-        let (x, other) = match SIGNED {
-            true => (&mut *run.current.weights, spare),
-            false => (spare, &mut *run.current.weights),
-        };
-        let mut search = Search::<T, SIGNED> {
-            labels,
-            x,
-            image,
-            direction,
-            direction_image,
-            clusters: clusters.as_chunks_mut().0,
-        };
-        let is_first = self.iterations == 0;
-        // The summary is of the point that has just been valued, until another takes its place.
-        let mut multiply = |vector: &[T], clusters: &[Slots<T>], out: &mut [T]| {
-            if !is_first {
-                affinity.summarise(backend, (labels, vector), k, summary);
-            }
-            let is_wanted = |cluster: usize| is_active(&clusters[cluster]);
-            affinity.own_products(backend, (labels, vector), k, summary, is_wanted, out);
-        };
-        if is_first {
-            match SIGNED {
-                true => other.fill(T::ZERO),
-                false => search.x.copy_from_slice(other),
-            }
-            search.direction.fill(T::ZERO);
-            search.clusters.fill([T::INFINITY; 8]);
-            multiply(search.x, search.clusters, search.image);
-        } else {
-            multiply(search.direction, search.clusters, search.direction_image);
-            search.search_plane();
-            if SIGNED {
-                let [trial_image] = scratch.floats(&TRIAL_IMAGE);
-                search.advance_within_orthant(other, trial_image, multiply);
+        let is_unfinished = run.current.reweigh(|labels, weights, _| {
+            // A point that may have negative entries stays out of `run.current` until the end.
+            let (x, other) = match SIGNED {
+                true => (weights, spare),
+                false => (spare, weights),
+            };
+            let mut search = Search::<T, SIGNED> {
+                labels,
+                x,
+                image,
+                direction,
+                direction_image,
+                clusters: clusters.as_chunks_mut().0,
+            };
+            let is_first = self.iterations == 0;
+            // The summary is of the point that has just been valued, until another takes its place.
+            let mut multiply = |vector: &[T], clusters: &[Slots<T>], out: &mut [T]| {
+                if !is_first {
+                    affinity.summarise(backend, (labels, vector), k, summary);
+                }
+                let is_wanted = |cluster: usize| is_active(&clusters[cluster]);
+                affinity.own_products(backend, (labels, vector), k, summary, is_wanted, out);
+            };
+            if is_first {
+                match SIGNED {
+                    true => other.fill(T::ZERO),
+                    false => search.x.copy_from_slice(other),
+                }
+                search.direction.fill(T::ZERO);
+                search.clusters.fill([T::INFINITY; 8]);
+                multiply(search.x, search.clusters, search.image);
             } else {
-                search.visit(|_, entries, slots| advance(entries, slots[KEEP], slots[TAKE]));
+                multiply(search.direction, search.clusters, search.direction_image);
+                search.search_plane();
+                if SIGNED {
+                    let [trial_image] = scratch.floats(&TRIAL_IMAGE);
+                    search.advance_within_orthant(other, trial_image, multiply);
+                } else {
+                    search.visit(|_, entries, slots| advance(entries, slots[KEEP], slots[TAKE]));
+                }
             }
-        }
-        search.measure_quotients();
-        search.choose_direction(diagonal, T::EPSILON * run.ledger.magnitude);
-        let is_unfinished = search.clusters.iter().any(is_active);
-        self.iterations += 1;
-        self.has_ended = !is_unfinished || self.iterations > Self::MAX_ITERATIONS;
-        if self.has_ended && !SIGNED {
-            search.write_magnitudes(other);
-        }
+            search.measure_quotients();
+            search.choose_direction(diagonal, floor);
+            let is_unfinished = search.clusters.iter().any(is_active);
+            self.iterations += 1;
+            self.has_ended = !is_unfinished || self.iterations > Self::MAX_ITERATIONS;
+            if self.has_ended && !SIGNED {
+                search.write_magnitudes(other);
+            }
+            is_unfinished
+        });
         if self.has_ended && is_unfinished {
             run.reach_limit();
         }

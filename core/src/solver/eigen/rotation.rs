@@ -231,7 +231,7 @@ fn label_rows<T: Real>(u: &Matrix<'_, T>, run: &mut Run<'_, T>, arrays: &mut Arr
         });
         for (row, entries) in (first..).zip(products.chunks_exact(k)) {
             let (cluster, entry) = largest(entries.iter().copied());
-            run.current.set(row, cluster as u32, entry.max(T::ZERO));
+            run.current.place(row, cluster as u32, entry.max(T::ZERO));
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use core::ops::Range;
 
-use super::affinity::{Affinity, Labelled};
+use super::affinity::Affinity;
+use crate::geometry::Labelled;
 use crate::linalg::Backend;
 use crate::numbers::{Matrix, Real};
 

@@ -107,10 +107,10 @@ impl<T: Real, M: Spectral<Float = T>> Relocator<M> for Scouts {
             return Flow::Continue;
         }
         self.tries += 1;
-        camp.tabulate(incumbent.labels);
+        camp.tabulate(incumbent.labels());
         let (dissolved, candidate) = camp.choose(run);
         incumbent.dissolve(run, dissolved);
-        camp.install(run, incumbent.labels, dissolved, candidate);
+        camp.install(run, incumbent.labels(), dissolved, candidate);
         incumbent.mend(model, run);
         Flow::Done
     }
@@ -129,7 +129,7 @@ impl<T: Real> Camp<'_, T> {
             self.members,
             &mut [],
             &|rows, out, _| {
-                affinity.rows_times(backend, (x.labels, x.weights), k, summary, rows, out);
+                affinity.rows_times(backend, x.labelled(), k, summary, rows, out);
             },
         );
         self.gains
@@ -142,7 +142,7 @@ impl<T: Real> Camp<'_, T> {
                 .zip(&*self.gains)
                 .for_each(|(product, &inverse)| *product = product.squared() * inverse);
             self.explained[row] = products
-                .get_mut(x.labels[row] as usize)
+                .get_mut(x.labels()[row] as usize)
                 .map_or(T::ZERO, core::mem::take);
             self.runner_up[row] = products.iter().copied().fold(T::ZERO, T::max);
         }
@@ -262,7 +262,7 @@ impl<T: Real> Camp<'_, T> {
                 self.explained[row]
             };
             if projection > T::ZERO && projection.squared() > rival {
-                run.current.set(row, dissolved, projection);
+                run.current.place(row, dissolved, projection);
             }
         }
     }

@@ -1,9 +1,9 @@
 //! The start from leading eigenvectors of M; where M = AAᵀ, the clipped SVD of A.
 
 use super::{Affinity, Spectral};
-use crate::linalg::{Subspace, add_scaled, fill_at_random, largest_magnitude};
+use crate::linalg::{Subspace, TALL, add_scaled, fill_at_random, largest_magnitude};
 use crate::numbers::{Dimension, Extent, Layout, Memory, Real};
-use crate::solver::{Flow, Run, Stage};
+use crate::solver::{Flow, Run, Start};
 
 /// Takes `PRODUCTS` steps of subspace iteration with plain powers of a positive semidefinite M, flips
 /// each leading vector so that its positive part is the larger, and clips it.
@@ -14,13 +14,21 @@ pub struct SvdStart<const PRODUCTS: u32> {
 
 const SUMMARY: [Extent; 1] = [Extent(Dimension::Columns, Dimension::Block)];
 
-impl<T: Real, M: Spectral<Float = T>, const PRODUCTS: u32> Stage<M> for SvdStart<PRODUCTS> {
+impl<T: Real, M: Spectral<Float = T>, const PRODUCTS: u32> Start<M> for SvdStart<PRODUCTS> {
     const NAME: Option<&'static str> = Some("singular vectors");
     const SCRATCH: Layout = Layout::All(&[Subspace::<T>::LAYOUT, Layout::Floats(&SUMMARY)]);
-    const HOLDS_MATRIX: bool = true;
+    /// The subspace's filtered vectors.
+    const X: Option<Extent> = Some(TALL);
 
-    fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
-        let (mut space, [summary]) = (Subspace::carve(&mut scratch), scratch.floats(&SUMMARY));
+    fn step(
+        &mut self,
+        model: &mut M,
+        run: &mut Run<'_, T>,
+        x: &mut [T],
+        mut scratch: Memory<'_, T>,
+    ) -> Flow {
+        let mut scratch = scratch.lend();
+        let (mut space, [summary]) = (Subspace::carve(x, &mut scratch), scratch.floats(&SUMMARY));
         let (n, k, backend) = (run.shape.rows, run.shape.clusters, run.backend);
         self.steps += 1;
         if self.steps == 1 {

@@ -110,21 +110,23 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
         let (model, _, mut run, _) = solver.open();
         if is_warm {
             run.ledger.has_new_data = true;
-            run.recall_best();
-            let k = run.shape.clusters;
             // The workspace is the caller's, and may no longer hold the last answer.
-            for row in 0..run.shape.rows {
-                if !is_valid_entry(run.current.labels[row], run.current.weights[row], k) {
-                    run.current.set(row, UNASSIGNED, T::ZERO);
+            run.current.place_all(|row| {
+                let (label, weight) = (run.best_labels[row], run.best_weights[row]);
+                match is_valid_entry(label, weight, run.shape.clusters) {
+                    true => (label, weight),
+                    false => (UNASSIGNED, T::ZERO),
                 }
-            }
+            });
             run.current.mend(&|row| model.is_blank(row));
         } else {
-            run.current.clear();
-            let usable = (0..run.shape.rows).filter(|&row| !model.is_blank(row));
-            for (cluster, row) in usable.take(run.shape.clusters).enumerate() {
-                run.current.set(row, cluster as u32, T::ONE);
-            }
+            // The first k rows that can have a weight get a cluster each.
+            let mut empty = 0..run.shape.clusters as u32;
+            run.current
+                .place_all(|row| match !empty.is_empty() && !model.is_blank(row) {
+                    true => (empty.next().unwrap_or(UNASSIGNED), T::ONE),
+                    false => (UNASSIGNED, T::ZERO),
+                });
         }
         run.keep_current();
         Ok(solver)
@@ -161,7 +163,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
         }
         *self.progress = Progress::new(shape, &self.progress.settings, true);
         let (model, _, mut run, _) = self.open();
-        (0..shape.rows).for_each(|row| run.current.set(row, labels[row], weight(row)));
+        run.current.place_all(|row| (labels[row], weight(row)));
         run.current.mend(&|row| model.is_blank(row));
         run.keep_current();
         Ok(())

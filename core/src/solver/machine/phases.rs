@@ -4,14 +4,15 @@ use super::Solver;
 use crate::numbers::Real;
 use crate::solver::exact_penalty::{ExactPenalty, carve_x, value_and_offer};
 use crate::solver::state::Part;
-use crate::solver::{Flow, Held, Model, Phase, Plan, Stage, Status};
+use crate::solver::{Flow, Held, Model, Phase, Plan, Refine, Status};
 
 // To keep the stack small, no part is inlined in firmware, and none moves what `open` returns.
 impl<T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'_, M, P> {
     pub(super) fn advance(&mut self) {
         let next = match self.progress.part {
             Part::Prepare(start) => self.prepare(start),
-            Part::Search => self.search(),
+            Part::Search if self.progress.phase() == Phase::Refine => self.search::<true>(),
+            Part::Search => self.search::<false>(),
             Part::Certify | Part::Done => self.certify(),
         };
         let progress = &mut *self.progress;
@@ -41,21 +42,21 @@ impl<T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'_, M, P> {
         if start == Held::InMatrix {
             carve_x(rest);
         }
-        value_and_offer(*model, run, rest);
+        let value = value_and_offer(*model, run, rest);
         if is_winding_up {
             return Part::Certify;
         }
         if run.ledger.is_warm {
-            algorithm.begin_warm::<M>(start, run, scratch);
+            algorithm.begin_warm::<M>(start, value, run, scratch);
         }
         Part::Search
     }
 
     #[cfg_attr(target_os = "none", inline(never))]
-    fn search(&mut self) -> Part {
+    fn search<const IS_REFINING: bool>(&mut self) -> Part {
         let is_winding_up = self.progress.is_winding_up;
         let (model, algorithm, run, scratch) = &mut self.open();
-        if algorithm.step(*model, run, scratch) == Flow::Continue {
+        if algorithm.step::<M, IS_REFINING>(*model, run, scratch) == Flow::Continue {
             return Part::Search;
         }
         run.ledger.round += 1;

@@ -52,7 +52,7 @@ pub(crate) fn measure_magnitude<T: Real>(run: &mut Run<'_, T>, x: &[T], gradient
     let unit = largest_magnitude(gradient).unit_scale();
     scale(unit, gradient);
     let whole = dot(gradient, gradient);
-    remove_radial_parts(x, k, 0, gradient, run.current.totals[0]);
+    remove_radial_parts(x, k, 0, gradient, run.current.with_scratch().1);
     let along_spheres = dot(gradient, gradient).max(T::ROOT_EPSILON * whole);
     run.ledger.magnitude = match (along_spheres * T::count(k)).sqrt() {
         slope if slope.is_finite() => T::ONE / (slope / unit).unit_scale(),
@@ -66,10 +66,10 @@ pub(crate) fn certify<T: Real>(
     mut scratch: Memory<'_, T>,
 ) -> Option<Stationarity<T>> {
     let ([_, gradient], k) = (scratch.floats(&FLOATS), run.shape.clusters);
-    let (labels, weights) = (&*run.current.labels, &*run.current.weights);
+    let ((labels, weights), multipliers) = run.current.with_scratch();
     let found = Stationarity::measure(
         (labels, weights),
-        run.current.totals[0],
+        multipliers,
         run.ledger.magnitude / T::count(k).sqrt(),
         |row| gradient[row * k + labels[row] as usize],
         |row| {

@@ -3,6 +3,5 @@
 mod linear_steps;
 mod sweep;
 
-pub(crate) use super::schedule::Schedule;
 pub(crate) use linear_steps::{LinearPath, LinearSteps};
 pub(crate) use sweep::{ColumnSweeps, Quadratic};

@@ -6,7 +6,7 @@
 use core::ops::Range;
 
 use super::{Movable, Proposal, Scores};
-use crate::geometry::{Partition, UNASSIGNED};
+use crate::geometry::{MAX_CARRIED, Partition, UNASSIGNED, carried, carry};
 use crate::linalg::Backend;
 use crate::numbers::{Dimension, Extent, Layout, Memory, Real};
 use crate::solver::Run;
@@ -74,7 +74,7 @@ impl<'a, T: Real> Descent<'a, T> {
         model: &M,
         run: &mut Run<'_, T>,
     ) -> Outcome<T> {
-        for (urgency, &label) in self.urgency.iter_mut().zip(&*run.current.labels) {
+        for (urgency, &label) in self.urgency.iter_mut().zip(run.current.labels()) {
             *urgency = T::count(usize::from(label == UNASSIGNED));
         }
         self.confirmed(model, run, |descent, run, rows| {
@@ -96,18 +96,16 @@ impl<'a, T: Real> Descent<'a, T> {
     ) {
         // The new weights wait, so that every row is scored against the same point.
         let weights = &mut *self.urgency;
-        weights.copy_from_slice(run.current.weights);
-        survey(
-            self.products,
-            model,
-            run,
-            &mut |row, label, target, [weight, ..]| {
-                if *label == UNASSIGNED && target != UNASSIGNED && weight <= heaviest {
-                    (*label, weights[row]) = (target, weight);
-                }
-            },
-        );
-        run.current.weights.copy_from_slice(weights);
+        weights.copy_from_slice(run.current.weights());
+        find_best_moves(self.products, model, run, |x, row, best| {
+            if x.labels()[row] == UNASSIGNED && best.target != UNASSIGNED && best.weight <= heaviest
+            {
+                x.place(row, best.target, T::ZERO);
+                weights[row] = best.weight;
+            }
+        });
+        run.current
+            .reweigh(|_, own, _| own.copy_from_slice(weights));
     }
 
     /// Lets `change` work on all rows: a chunk at a time, if the model must confirm each.
@@ -142,7 +140,7 @@ impl<'a, T: Real> Descent<'a, T> {
         least_regain: T,
         outcome: &mut Outcome<T>,
     ) {
-        let k = x.sizes.len();
+        let k = x.clusters();
         for row in chunk {
             if self.urgency[row] < T::ONE {
                 continue;
@@ -173,7 +171,7 @@ impl<'a, T: Real> Descent<'a, T> {
         visit: Visit,
         least_regain: T,
     ) {
-        let (k, first) = (x.sizes.len(), chunk.start);
+        let (k, first) = (x.clusters(), chunk.start);
         let is_visited = |urgency: T| visit == Visit::All || urgency > T::of(-CLOSE_CALL);
         let urgency = &mut self.urgency[chunk.clone()];
         let products = &mut self.products[..chunk.len() * k];
@@ -182,7 +180,7 @@ impl<'a, T: Real> Descent<'a, T> {
         } else {
             urgency.len() / 4
         });
-        let work = (scores.work() / x.labels.len()).saturating_mul(visited);
+        let work = (scores.work() / x.labels().len()).saturating_mul(visited);
         backend.over_rows(
             chunk.len(),
             work,
@@ -230,29 +228,40 @@ impl<'a, T: Real> Descent<'a, T> {
     }
 }
 
-/// Is shown a row, its label, the target of its best move, and that move's weight, gain and misfit.
-type Inspector<'a, T> = dyn FnMut(usize, &mut u32, u32, [T; 3]) + 'a;
+/// A row's best move, as its [`Proposal`] has it.
+pub(super) struct BestMove<T> {
+    pub(super) target: u32,
+    pub(super) weight: T,
+    pub(super) gain: T,
+    pub(super) misfit: T,
+}
 
 /// Shows `inspect` each row's best move. `products` is a descent's.
-pub(super) fn survey<T: Real, M: Movable<Float = T>>(
+pub(super) fn find_best_moves<T: Real, M: Movable<Float = T>>(
     products: &mut [T],
     model: &M,
     run: &mut Run<'_, T>,
-    inspect: &mut Inspector<'_, T>,
+    mut inspect: impl FnMut(&mut Partition<'_, T>, usize, BestMove<T>),
 ) {
     let (k, backend) = (run.shape.clusters, run.backend);
     let (scores, x) = (model.scores(run.memory.lend()), &mut run.current);
     let best_move = |x: &Partition<'_, T>, row: usize, products: &[T]| {
-        let found = scores.propose(x, row, products);
-        [
-            T::count((found.target as usize).min(k)),
-            found.weight,
-            found.gain,
-            found.misfit,
-        ]
+        let Proposal {
+            target,
+            weight,
+            gain,
+            misfit,
+            ..
+        } = scores.propose(x, row, products);
+        BestMove {
+            target,
+            weight,
+            gain,
+            misfit,
+        }
     };
     // Where a move fits in place of its row's products, the backend's threads find it too.
-    let fits = (4..1 << 24).contains(&k);
+    let fits = (4..MAX_CARRIED).contains(&k);
     for chunk in chunks(0..run.shape.rows, run.shape.chunk()) {
         let products = &mut products[..chunk.len() * k];
         let work = (scores.work() / run.shape.rows).saturating_mul(chunk.len());
@@ -260,24 +269,26 @@ pub(super) fn survey<T: Real, M: Movable<Float = T>>(
             let rows = chunk.start + rows.start..chunk.start + rows.end;
             scores.products(backend, x, rows.clone(), out);
             for (row, products) in rows.zip(out.chunks_exact_mut(k)).filter(|_| fits) {
-                let found = best_move(x, row, products);
-                products[..4].copy_from_slice(&found);
+                let best = best_move(x, row, products);
+                products[..4].copy_from_slice(&[
+                    carry(best.target),
+                    best.weight,
+                    best.gain,
+                    best.misfit,
+                ]);
             }
         });
         for (row, products) in chunk.zip(products.chunks_exact(k)) {
-            let found = products.first_chunk().filter(|_| fits).copied();
-            let [target, rest @ ..] = found.unwrap_or_else(|| best_move(x, row, products));
-            let target = target.to_index();
-            inspect(
-                row,
-                &mut x.labels[row],
-                if target < k {
-                    target as u32
-                } else {
-                    UNASSIGNED
+            let best = match *products {
+                [target, weight, gain, misfit, ..] if fits => BestMove {
+                    target: carried(target),
+                    weight,
+                    gain,
+                    misfit,
                 },
-                rest,
-            );
+                _ => best_move(x, row, products),
+            };
+            inspect(x, row, best);
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Relocation: dissolve a cluster that is little missed, and seed it where rows fit badly.
 
 use super::Movable;
-use super::descent::{Descent, survey};
-use crate::geometry::UNASSIGNED;
+use super::descent::{Descent, find_best_moves};
+use crate::geometry::{Partition, UNASSIGNED};
 use crate::numbers::{Extent, Layout, Memory, Real, Sum};
 use crate::solver::{Flow, Model, Run};
 
@@ -74,17 +74,17 @@ impl<T: Real, M: Model<Float = T>> Relocator<M> for RandomSeeds {
         let dissolved = incumbent.draw_cluster(run);
         incumbent.dissolve(run, dissolved);
         if let Some(seed) = incumbent.draw_seed(run) {
-            run.current.set(seed, dissolved, T::ONE);
+            run.current.place(seed, dissolved, T::ONE);
         }
         incumbent.mend(model, run);
         Flow::Done
     }
 }
 
-/// The best point of this round, and what a survey found out about it.
+/// The best point of this round, and the second choice of each of its rows.
 #[derive(Default)]
 pub struct Incumbent<'a, T> {
-    pub(crate) labels: &'a mut [u32],
+    labels: &'a mut [u32],
     weights: &'a mut [T],
     second_labels: &'a mut [u32],
     second_weights: &'a mut [T],
@@ -120,34 +120,31 @@ impl<'a, T: Real> Incumbent<'a, T> {
         run: &mut Run<'_, T>,
         descent: &mut Descent<'_, T>,
     ) {
-        self.labels.copy_from_slice(run.current.labels);
-        self.weights.copy_from_slice(run.current.weights);
+        self.labels.copy_from_slice(run.current.labels());
+        self.weights.copy_from_slice(run.current.weights());
         self.losses.fill(T::ZERO);
         let mut total = Sum::default();
-        survey(descent.products, model, run, &mut |row,
-                                                   _,
-                                                   target,
-                                                   [
-            weight,
-            gain,
-            misfit,
-        ]| {
-            (self.second_labels[row], self.second_weights[row]) = (target, weight);
-            total.add(misfit);
+        find_best_moves(descent.products, model, run, |_, row, best| {
+            (self.second_labels[row], self.second_weights[row]) = (best.target, best.weight);
+            total.add(best.misfit);
             self.running_misfits[row] = total.value();
             if let Some(loss) = self.losses.get_mut(self.labels[row] as usize) {
-                *loss -= gain.min(T::ZERO);
+                *loss -= best.gain.min(T::ZERO);
             }
         });
     }
 
-    pub(super) fn restore(&self, run: &mut Run<'_, T>) {
-        run.current.copy_from(self.labels, self.weights);
+    pub(crate) fn labels(&self) -> &[u32] {
+        self.labels
+    }
+
+    pub(crate) fn restore(&self, x: &mut Partition<'_, T>) {
+        x.copy_from(self.labels, self.weights);
     }
 
     /// Makes `run.current` the incumbent, with one cluster's rows sent to their second choice.
     pub(crate) fn dissolve(&self, run: &mut Run<'_, T>, cluster: u32) {
-        self.restore(run);
+        self.restore(&mut run.current);
         for row in (0..run.shape.rows).filter(|&row| self.labels[row] == cluster) {
             let second = self.second_labels[row];
             let weight = if second == UNASSIGNED {
@@ -155,7 +152,7 @@ impl<'a, T: Real> Incumbent<'a, T> {
             } else {
                 self.second_weights[row]
             };
-            run.current.set(row, second, weight);
+            run.current.place(row, second, weight);
         }
     }
 

@@ -58,7 +58,7 @@ pub trait Scores<T: Real>: Sync {
 
     fn propose(&self, x: &Partition<'_, T>, row: usize, products: &[T]) -> Proposal<T>;
 
-    /// Makes the move, in `x` (labels, weights and sizes) and in the memory.
+    /// Makes the move, in `x` and in the memory.
     fn transfer(
         &mut self,
         x: &mut Partition<'_, T>,

@@ -4,7 +4,7 @@ use super::Movable;
 use super::descent::{Descent, Visit};
 use super::relocation::{Incumbent, RandomSeeds, Relocator};
 use crate::numbers::{Layout, Memory, Real};
-use crate::solver::{Flow, Run, Settings, Stage};
+use crate::solver::{Flow, Polish, Refine, Run, Settings};
 
 /// The most passes that settle one point of the search, and the answer.
 const MAX_PASSES: u32 = 60;
@@ -31,10 +31,10 @@ enum Task {
     Finish,
 }
 
-/// Refines by row moves and relocation. `Polish` optimises the weights for fixed labels, or is
+/// Refines by row moves and relocation. `P` optimises the weights for fixed labels, or is
 /// `Skip` where they are fixed.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Refinement<T, Polish, Relocate = RandomSeeds> {
+pub struct Refinement<T, P, Relocate = RandomSeeds> {
     task: Task,
     /// The value of `run.current`, kept up to date from the gains.
     value: T,
@@ -46,50 +46,49 @@ pub struct Refinement<T, Polish, Relocate = RandomSeeds> {
     close_passes: u32,
     is_stale: bool,
     relocator: Relocate,
-    polish: Polish,
+    polish: P,
     polishes: u32,
     has_moved_since_polish: bool,
 }
 
-impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>, Relocate: Relocator<M>> Stage<M>
-    for Refinement<T, Polish, Relocate>
+impl<T: Real, M: Movable<Float = T>, P: Polish<M>, Relocate: Relocator<M>> Refine<M>
+    for Refinement<T, P, Relocate>
 {
-    const NAME: Option<&'static str> = Some(match (Polish::NAME, Relocate::RELOCATES) {
-        (Some(_), true) => "polish, row moves and relocation",
-        (Some(_), false) => "polish and row moves",
-        (None, true) => "row moves and relocation",
-        (None, false) => "row moves",
+    const NAME: Option<&'static str> = Some(match (P::IS_NEEDED, Relocate::RELOCATES) {
+        (true, true) => "polish, row moves and relocation",
+        (true, false) => "polish and row moves",
+        (false, true) => "row moves and relocation",
+        (false, false) => "row moves",
     });
     const SCRATCH: Layout = Layout::Either(&[
         Layout::All(&[
             Descent::<T>::LAYOUT,
-            if Relocate::RELOCATES {
-                Incumbent::<T>::LAYOUT
-            } else {
-                Layout::NONE
-            },
+            Layout::only_if(Relocate::RELOCATES, Incumbent::<T>::LAYOUT),
             Relocate::SCRATCH,
             M::SCRATCH,
         ]),
-        Polish::SCRATCH,
+        P::SCRATCH,
     ]);
-    const SEARCHES: bool = true;
 
     fn rounds(model: &M, settings: &Settings<T>) -> u32 {
         model.budget(settings.effort).rounds
     }
 
+    fn begin(&mut self, value: T) {
+        self.value = value;
+    }
+
     fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
         if self.task == Task::Begin {
             if run.ledger.has_new_data && model.follow(run, scratch.lend()) {
-                run.ledger.entry_value = model.value(run, scratch.lend());
+                self.value = model.value(run, scratch.lend());
             }
-            self.begin(model, run);
+            self.choose_first_task(model, run);
         }
         if self.task == Task::Polish {
-            if self.polish.step(model, run, scratch) == Flow::Done {
-                (self.task, self.close_passes) = (Task::Finish, 0);
-                (self.value, self.is_stale) = (run.ledger.entry_value, !Polish::ENDS_VALUED);
+            if self.polish.step(model, run, &mut self.value, scratch) == Flow::Done {
+                (self.task, self.close_passes, self.is_stale) = (Task::Finish, 0, false);
+
                 self.has_moved_since_polish = false;
                 self.polishes += 1;
             }
@@ -138,19 +137,18 @@ impl<T: Real, M: Movable<Float = T>, Polish: Stage<M>, Relocate: Relocator<M>> S
                 }
             }
             Task::Finish => return self.finish(model, run, &mut descent, scratch),
-            Task::Polish => self.enter_polish(run),
+            Task::Polish => self.enter_polish(),
             Task::Begin | Task::Enlist | Task::Relocate => {}
         }
         Flow::Continue
     }
 }
 
-impl<T: Real, Polish: Default, Relocate> Refinement<T, Polish, Relocate> {
-    fn begin<M: Movable<Float = T>>(&mut self, model: &M, run: &mut Run<'_, T>)
+impl<T: Real, P: Default, Relocate> Refinement<T, P, Relocate> {
+    fn choose_first_task<M: Movable<Float = T>>(&mut self, model: &M, run: &mut Run<'_, T>)
     where
         Relocate: Relocator<M>,
     {
-        self.value = run.ledger.entry_value;
         let k = run.shape.clusters;
         // A try can end in the same clusters under other labels, which a restart must not do.
         let may_relocate = Relocate::RELOCATES && !run.ledger.has_new_data;
@@ -159,7 +157,7 @@ impl<T: Real, Polish: Default, Relocate> Refinement<T, Polish, Relocate> {
         } else {
             model.budget(run.settings.effort).tries
         };
-        let weighted: usize = run.current.sizes.iter().map(|&size| size as usize).sum();
+        let weighted: usize = run.current.sizes().iter().map(|&size| size as usize).sum();
         self.task = match run.ledger.is_warm {
             true if Relocate::ENLISTS && weighted < run.shape.rows / 2 => Task::Enlist,
             // Such a start is probably settled already.
@@ -240,7 +238,7 @@ impl<T: Real, Polish: Default, Relocate> Refinement<T, Polish, Relocate> {
         run.offer(self.value);
         self.incumbent = Some(self.value);
         if self.tries == 0 {
-            self.enter_polish(run);
+            self.enter_polish();
         }
         self.tries > 0
     }
@@ -249,7 +247,7 @@ impl<T: Real, Polish: Default, Relocate> Refinement<T, Polish, Relocate> {
     fn begin_try(&mut self, run: &mut Run<'_, T>, incumbent: &Incumbent<'_, T>) {
         (self.passes, self.close_passes, self.is_stale) = (0, 0, true);
         if self.tries == 0 {
-            incumbent.restore(run);
+            incumbent.restore(&mut run.current);
             self.task = Task::Polish;
         } else {
             self.tries -= 1;
@@ -257,10 +255,9 @@ impl<T: Real, Polish: Default, Relocate> Refinement<T, Polish, Relocate> {
         }
     }
 
-    /// A polish is a refinement too, so it gets a point that has just been valued.
-    fn enter_polish(&mut self, run: &mut Run<'_, T>) {
-        run.ledger.entry_value = self.value;
-        (self.task, self.polish) = (Task::Polish, Polish::default());
+    /// The point must just have been valued.
+    fn enter_polish(&mut self) {
+        (self.task, self.polish) = (Task::Polish, P::default());
         if self.polishes == 0 {
             self.passes = 0;
         }
@@ -293,7 +290,7 @@ impl<T: Real, Polish: Default, Relocate> Refinement<T, Polish, Relocate> {
         }
         self.value = model.value(run, scratch);
         run.offer(self.value);
-        self.enter_polish(run);
+        self.enter_polish();
         Flow::Continue
     }
 }

@@ -5,7 +5,7 @@ use super::{Movable, Refinement, Stay};
 use crate::geometry::UNASSIGNED;
 use crate::linalg::largest;
 use crate::numbers::{Layout, Memory, Real};
-use crate::solver::{Auto, Flow, Method, Model, Plan, Run, Skip, Stage};
+use crate::solver::{Auto, Flow, Method, Model, Plan, Polish, Refine, Run, Skip};
 
 /// The refinement of [`Auto`] alone.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,11 +23,11 @@ where
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Finish;
 
-impl<M: Movable, Start, Path, Polish: Stage<M>, Relocate> Method<M> for Finish
+impl<M: Movable, Start, Path, P: Polish<M>, Relocate> Method<M> for Finish
 where
-    Auto: Method<M, Plan = (Start, Path, Refinement<M::Float, Polish, Relocate>)>,
+    Auto: Method<M, Plan = (Start, Path, Refinement<M::Float, P, Relocate>)>,
 {
-    type Plan = (Skip, Skip, Refinement<M::Float, Polish, Stay<true>>);
+    type Plan = (Skip, Skip, Refinement<M::Float, P, Stay<true>>);
 }
 
 /// Gives each row that has no label its best cluster and a weight, in about one pass, and ends.
@@ -46,10 +46,9 @@ const LIGHT: f64 = 0.25;
 /// A pass stops short where a cluster's scores have gone stale, and must then be repeated.
 const MAX_PASSES: usize = 8;
 
-impl<T: Real, M: Movable<Float = T>> Stage<M> for Placement {
+impl<T: Real, M: Movable<Float = T>> Refine<M> for Placement {
     const NAME: Option<&'static str> = Some("placing the remaining rows");
     const SCRATCH: Layout = Layout::All(&[Descent::<T>::LAYOUT, M::SCRATCH]);
-    const SEARCHES: bool = true;
 
     fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
         let mut descent = Descent::carve(&mut scratch);
@@ -82,12 +81,12 @@ impl<T: Real, M: Movable<Float = T>> Stage<M> for Placement {
 /// faint to change the objective. Tells whether there were any.
 fn label_strays<T: Real, M: Model<Float = T>>(model: &M, run: &mut Run<'_, T>) -> bool {
     let x = &mut run.current;
-    let smallest = largest(x.sizes.iter().map(|&size| -T::count(size as usize))).0 as u32;
+    let smallest = largest(x.sizes().iter().map(|&size| -T::count(size as usize))).0 as u32;
     let mut has_strays = false;
     for row in 0..run.shape.rows {
-        if x.weights[row] == T::ZERO && !model.is_blank(row) {
-            let own = x.labels[row];
-            x.set(
+        if x.weights()[row] == T::ZERO && !model.is_blank(row) {
+            let own = x.labels()[row];
+            x.place(
                 row,
                 if own == UNASSIGNED { smallest } else { own },
                 T::EPSILON,

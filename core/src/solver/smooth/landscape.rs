@@ -181,7 +181,7 @@ impl<T: Real, M: Smooth<Float = T>> Landscape<'_, '_, M> {
                     .iter()
                     .position(|&entry| entry > T::ZERO)
                     .unwrap_or_else(|| largest(gradient.iter().map(|&slope| -slope)).0),
-                _ => self.run.current.labels[row] as usize,
+                _ => self.run.current.labels()[row] as usize,
             };
             for (other, slope) in gradient.iter_mut().enumerate() {
                 *slope = if other == column { *slope } else { T::ZERO };

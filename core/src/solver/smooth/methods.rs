@@ -2,8 +2,8 @@
 
 use super::model::Smooth;
 use super::path::{SmoothPath, Variant};
-use crate::numbers::{Layout, Memory};
-use crate::solver::{Flow, Method, Penalties, Run, Settings, Stage};
+use crate::numbers::{Layout, Memory, Real};
+use crate::solver::{Flow, Method, Model, Penalties, Polish, Refine, Run, Settings};
 
 /// Algorithm 2 with the paper's inner solver and settings for the model, then polish (3.1).
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,8 +43,11 @@ impl Variant for Lagrangian {
 }
 
 /// The model's start, a path and a polish.
-pub type SmoothPlan<M, Path, Polish = <M as Smooth>::Polish> =
-    (<M as Smooth>::Start, Path, Restarts<Polish>);
+pub type SmoothPlan<M, Path, Polish = <M as Smooth>::Polish> = (
+    <M as Smooth>::Start,
+    Path,
+    PolishAlone<<M as Model>::Float, Polish>,
+);
 
 impl<M: Smooth> Method<M> for Paper {
     type Plan = SmoothPlan<M, M::PaperInner>;
@@ -64,22 +67,25 @@ impl<M: Smooth> Method<M> for Lagrangian {
 
 /// A polish as the whole refinement: without move scores, effort means restarts.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Restarts<Polish>(Polish);
+pub struct PolishAlone<T, P> {
+    polish: P,
+    value: T,
+}
 
-impl<M: Smooth, Polish: Stage<M>> Stage<M> for Restarts<Polish> {
-    const NAME: Option<&'static str> = Polish::NAME;
-    const SCRATCH: Layout = Polish::SCRATCH;
+impl<T: Real, M: Smooth<Float = T>, P: Polish<M>> Refine<M> for PolishAlone<T, P> {
+    const NAME: Option<&'static str> = if P::IS_NEEDED { Some("polish") } else { None };
+    const SEARCHES: bool = false;
+    const SCRATCH: Layout = P::SCRATCH;
 
-    fn rounds(model: &M, settings: &Settings<M::Float>) -> u32 {
+    fn rounds(model: &M, settings: &Settings<T>) -> u32 {
         model.starts(settings.effort)
     }
 
-    fn step(
-        &mut self,
-        model: &mut M,
-        run: &mut Run<'_, M::Float>,
-        scratch: Memory<'_, M::Float>,
-    ) -> Flow {
-        self.0.step(model, run, scratch)
+    fn begin(&mut self, value: T) {
+        self.value = value;
+    }
+
+    fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> Flow {
+        self.polish.step(model, run, &mut self.value, scratch)
     }
 }

@@ -15,7 +15,6 @@ pub(crate) use methods::SmoothPlan;
 pub use methods::{Gradient, Lagrangian, Newton, Paper};
 pub(crate) use model::BlockStep;
 pub use model::Smooth;
-pub(crate) use path::SmoothPath as Subproblems;
 pub(crate) use path::{SmoothPath, Variant};
 pub(crate) use polish::{EnlistingPolish, GradientPolish};
 pub(crate) use start::RandomStart;

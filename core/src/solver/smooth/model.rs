@@ -1,7 +1,7 @@
 //! What a model provides so that the paper's methods can solve it.
 
 use crate::numbers::{Layout, Memory};
-use crate::solver::{Effort, Model, Path, Run, Schedule, Stage};
+use crate::solver::{Effort, Model, Path, Polish, Run, Schedule, Start};
 
 /// A model whose objective extends smoothly to all nonnegative n × k matrices.
 ///
@@ -9,11 +9,11 @@ use crate::solver::{Effort, Model, Path, Run, Schedule, Stage};
 /// less. It need not agree with `Model::value` in scale or by a constant.
 pub trait Smooth: Model {
     /// X⁰: a matrix, which the path projects on OB₊, or a feasible `run.current`.
-    type Start: Stage<Self>;
+    type Start: Start<Self>;
     /// The path of the method `Paper`.
     type PaperInner: Path<Self>;
     /// Solves (3.1), and offers the result. It is `Skip` where the weights are fixed.
-    type Polish: Stage<Self>;
+    type Polish: Polish<Self>;
 
     /// The scratch of the methods below. It lasts from `approximate` to the subproblem's end.
     const SMOOTH_SCRATCH: Layout = Layout::NONE;

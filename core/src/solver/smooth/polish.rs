@@ -6,11 +6,12 @@ use super::landscape::{Landscape, Level, Point, Term};
 use crate::geometry::oblique::project;
 use crate::linalg::largest;
 use crate::numbers::{Extent, Layout, Memory, Real};
-use crate::solver::{Flow, Run, Stage, Status};
+use crate::solver::{Flow, Polish, Run, Status};
 
 const MAX_ITERATIONS: u32 = 2000;
 const MAX_REVIVALS: u32 = 3;
-const MATRIX: [Extent; 1] = [Extent::N_K];
+/// `run.current`, written out.
+const EXPANDED: [Extent; 1] = [Extent::N_K];
 
 /// Optimises the weights of `run.current`. Its `Smooth::evaluate` must be f itself, and no
 /// approximation. With `ENLISTS`, zero rows may take a new label, which ends at a stationary point
@@ -25,23 +26,31 @@ pub struct GradientPolish<T, const ENLISTS: bool = false> {
 
 pub type EnlistingPolish<T> = GradientPolish<T, true>;
 
-impl<T: Real, M: Smooth<Float = T>, const ENLISTS: bool> Stage<M> for GradientPolish<T, ENLISTS> {
-    const NAME: Option<&'static str> = Some("polish");
+impl<T: Real, M: Smooth<Float = T>, const ENLISTS: bool> Polish<M> for GradientPolish<T, ENLISTS> {
     const SCRATCH: Layout = Layout::Either(&[
-        Layout::All(&[Layout::Floats(&MATRIX), Point::<T>::PAIR, M::SMOOTH_SCRATCH]),
+        Layout::All(&[
+            Layout::Floats(&EXPANDED),
+            Point::<T>::PAIR,
+            M::SMOOTH_SCRATCH,
+        ]),
         M::SCRATCH,
     ]);
 
-    fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
+    fn step(
+        &mut self,
+        model: &mut M,
+        run: &mut Run<'_, T>,
+        value: &mut T,
+        mut scratch: Memory<'_, T>,
+    ) -> Flow {
         let status = self.iterate(model, run, scratch.lend());
         if status.is_running() {
             return Flow::Continue;
         }
-        let value = model.value(run, scratch);
-        run.ledger.entry_value = value;
-        run.offer_polished(value);
+        *value = model.value(run, scratch);
+        run.offer_polished(*value);
         // What befalls a start that has lost does not describe the answer.
-        let has_lost = value > run.ledger.best + run.noise(value);
+        let has_lost = *value > run.ledger.best + run.noise(*value);
         match status {
             Status::NonFinite => run.ledger.outcome = status,
             Status::IterationLimit if !has_lost => run.reach_limit(),
@@ -58,7 +67,7 @@ impl<T: Real, const ENLISTS: bool> GradientPolish<T, ENLISTS> {
         run: &mut Run<'_, T>,
         mut scratch: Memory<'_, T>,
     ) -> Status {
-        let [x] = scratch.floats(&MATRIX);
+        let [x] = scratch.floats(&EXPANDED);
         let mut points = Point::pair(x, &mut scratch);
         let mut landscape = Landscape {
             model,
@@ -141,8 +150,8 @@ fn revive<T: Real, M: Smooth<Float = T>>(
 fn write_weights<T: Real>(x: &[T], run: &mut Run<'_, T>) {
     for (row, entries) in x.chunks_exact(run.shape.clusters).enumerate() {
         match largest(entries.iter().copied()) {
-            (column, weight) if weight > T::ZERO => run.current.set(row, column as u32, weight),
-            _ => run.current.weights[row] = T::ZERO,
+            (column, weight) if weight > T::ZERO => run.current.place(row, column as u32, weight),
+            _ => run.current.set_weight(row, T::ZERO),
         }
     }
 }

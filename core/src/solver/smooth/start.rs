@@ -2,13 +2,11 @@
 
 use crate::geometry::oblique::project;
 use crate::numbers::{Extent, Layout, Memory, Random, Real};
-use crate::solver::{Flow, Model, Run, Stage};
+use crate::solver::{Flow, Model, Run, Start};
 
 /// A random point of OB₊ with no zero entry.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RandomStart;
-
-const MATRIX: [Extent; 1] = [Extent::N_K];
 
 impl RandomStart {
     /// The entries are skewed, as uniform ones would make all columns nearly parallel.
@@ -20,13 +18,12 @@ impl RandomStart {
     }
 }
 
-impl<T: Real, M: Model<Float = T>> Stage<M> for RandomStart {
+impl<T: Real, M: Model<Float = T>> Start<M> for RandomStart {
     const NAME: Option<&'static str> = Some("random point");
-    const SCRATCH: Layout = Layout::Floats(&MATRIX);
-    const HOLDS_MATRIX: bool = true;
+    const SCRATCH: Layout = Layout::NONE;
+    const X: Option<Extent> = Some(Extent::N_K);
 
-    fn step(&mut self, _: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
-        let [x] = scratch.floats(&MATRIX);
+    fn step(&mut self, _: &mut M, run: &mut Run<'_, T>, x: &mut [T], _: Memory<'_, T>) -> Flow {
         Self::draw(&mut run.ledger.random, x, run.shape.clusters);
         Flow::Done
     }
