@@ -49,13 +49,12 @@ pub mod backend {
 #[doc(hidden)]
 pub mod internal {
     pub use crate::linalg::{invert_cholesky_factor, multiply};
-    pub use crate::models::{
-        Embeddable, EmbeddingAlone, OperatorTrace, eigenvalue_scratch, leading_eigenvalues,
-    };
+    pub use crate::models::{EmbeddingAlone, OperatorTrace};
     pub use crate::numbers::Random;
     #[cfg(feature = "std")]
     pub use crate::numbers::Supply;
     pub use crate::predict::{NewRow, Rule, Table, least_total_angle};
+    pub use crate::solver::eigen::{Embeddable, eigenvalue_scratch, leading_eigenvalues};
     pub use crate::solver::refine::{Finish, FromLabels, Placement};
     pub use crate::solver::{Outline, PathSetting, Plan, Smooth, layout};
 }

@@ -90,7 +90,7 @@ impl<T: Real, O: Objective<T>> Model for Custom<T, O> {
 
 impl<T: Real, O: Objective<T>> Smooth for Custom<T, O> {
     type Start = RandomStart;
-    type PaperInner = SmoothPath<T, Paper>;
+    type PaperPath = SmoothPath<T, Paper>;
     type Polish = GradientPolish<T>;
 
     fn schedule(&self, run: &Run<'_, T>) -> Schedule<T> {

@@ -1,8 +1,7 @@
-//! One small file a model: how a problem becomes an objective, its start and its move scores.
+//! One file or folder a model: how a problem becomes an objective, its start and its move scores.
 
 mod assignment;
 mod custom;
-mod embedding;
 mod graph;
 mod indicators;
 mod kl;
@@ -12,13 +11,10 @@ mod operator_trace;
 mod pca;
 mod projection;
 mod trace;
-mod trace_smooth;
 mod two_block;
 
-pub(crate) use crate::solver::eigen::RotationSearch;
 pub use assignment::Assignment;
 pub use custom::Custom;
-pub use embedding::{Embeddable, eigenvalue_scratch, leading_eigenvalues};
 pub use graph::{Cut, EmbeddingAlone};
 pub use indicators::Indicators;
 pub use kl::Kl;

@@ -6,13 +6,14 @@
 use core::fmt;
 use core::ops::Range;
 
-use super::embedding::{Embeddable, EmbeddingStart};
 use crate::geometry::{Labelled, Partition, Stationarity};
 use crate::linalg::{Backend, Operator, Spectrum, measure_operator, scale};
 use crate::numbers::{Dimension, Error, Extent, Layout, Memory, Random, Real, Shape, Sum};
-use crate::solver::eigen::{Affinity, Blocks, EigenScores, ProjectedPolish, Spectral};
+use crate::solver::eigen::{
+    Affinity, Blocks, EigenScores, EmbeddingStart, ProjectedPolish, Spectral,
+};
 use crate::solver::refine::{Budget, Movable, Refinement};
-use crate::solver::signed::budget;
+use crate::solver::signed::{Signed, budget};
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip, Status};
 
 /// The vectors that estimate the diagonal. Up to this order, they find it exactly.
@@ -171,23 +172,11 @@ impl<'a, T: Real> Spectral for OperatorTrace<'a, T> {
     }
 }
 
-impl<T: Real> Embeddable for OperatorTrace<'_, T> {
-    const BLOCK_SCRATCH: Layout = Layout::NONE;
+impl<T: Real> Signed for OperatorTrace<'_, T> {
+    const SUMMARISES_BLOCKS: bool = false;
 
-    fn spectrum(&self, _: Memory<'_, T>) -> Spectrum<T> {
+    fn bounds(&self) -> Spectrum<T> {
         self.spectrum
-    }
-
-    fn times_block(
-        &self,
-        backend: &dyn Backend<T>,
-        memory: Memory<'_, T>,
-        x: &[T],
-        out: &mut [T],
-        _: Memory<'_, T>,
-    ) {
-        let (width, summary) = (self.shape().block(), memory.into_floats());
-        self.negated.times(backend, x, width, summary, out);
     }
 }
 

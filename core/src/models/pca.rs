@@ -2,13 +2,14 @@
 
 use core::ops::Range;
 
-use super::embedding::{BLOCK_SUMMARY, Embeddable, EmbeddingStart};
 use crate::geometry::{Labelled, Stationarity};
 use crate::linalg::{Backend, Spectrum, add_scaled};
 use crate::numbers::{Error, Layout, Matrix, Memory, Real, Shape, Sum};
-use crate::solver::eigen::{Affinity, Blocks, EigenScores, ProjectedPolish, RowGram, Spectral};
+use crate::solver::eigen::{
+    Affinity, Blocks, EigenScores, EmbeddingStart, ProjectedPolish, RowGram, Spectral,
+};
 use crate::solver::refine::{Budget, Movable, Refinement};
-use crate::solver::signed::budget;
+use crate::solver::signed::{Signed, budget};
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
 
 /// Groups variables into k components with nonnegative loadings X, by minimising the share of the
@@ -95,28 +96,13 @@ impl<'a, T: Real> Spectral for Pca<'a, T> {
     }
 }
 
-impl<T: Real> Embeddable for Pca<'_, T> {
-    const BLOCK_SCRATCH: Layout = Layout::Floats(&[BLOCK_SUMMARY]);
-
-    fn spectrum(&self, _: Memory<'_, T>) -> Spectrum<T> {
+impl<T: Real> Signed for Pca<'_, T> {
+    fn bounds(&self) -> Spectrum<T> {
         let rows = 0..self.scatter.gram.0.rows;
         Spectrum {
             lowest: T::ZERO,
             highest: Sum::of(rows.map(|row| self.scatter.diagonal(row))),
         }
-    }
-
-    fn times_block(
-        &self,
-        backend: &dyn Backend<T>,
-        _: Memory<'_, T>,
-        x: &[T],
-        out: &mut [T],
-        mut scratch: Memory<'_, T>,
-    ) {
-        let [summary] = scratch.floats(&[BLOCK_SUMMARY]);
-        let width = self.shape().block();
-        self.scatter.times(backend, x, width, summary, out);
     }
 }
 

@@ -161,7 +161,7 @@ impl<T: Real, O: TwoBlockObjective<T>> Model for TwoBlock<'_, T, O> {
 
 impl<T: Real, O: TwoBlockObjective<T>> Smooth for TwoBlock<'_, T, O> {
     type Start = FittedStart;
-    type PaperInner = SmoothPath<T, Paper>;
+    type PaperPath = SmoothPath<T, Paper>;
     type Polish = GradientPolish<T>;
 
     fn schedule(&self, run: &Run<'_, T>) -> Schedule<T> {

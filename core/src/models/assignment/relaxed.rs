@@ -60,7 +60,7 @@ fn centre<T: Real>(given: &[T], n: usize, out: &mut [T], margins: &mut [T]) {
 
 impl<T: Real> Smooth for Assignment<'_, T> {
     type Start = RandomStart;
-    type PaperInner = SmoothPath<T, Paper>;
+    type PaperPath = SmoothPath<T, Paper>;
     type Polish = Skip;
     const SMOOTH_SCRATCH: Layout = Layout::Floats(&FLOATS);
 

@@ -7,11 +7,11 @@ mod moves;
 mod plans;
 mod regrow;
 
-use super::embedding::Embeddable;
 use crate::geometry::{Partition, UNASSIGNED};
 use crate::linalg::{Backend, Spectrum, TALL, add_scaled, scale};
 use crate::numbers::{Dimension, Error, Extent, Layout, Matrix, Memory, Real, Shape};
 use crate::numbers::{Sum, add_compensated};
+use crate::solver::eigen::Embeddable;
 use crate::solver::refine::{Budget, Movable};
 use crate::solver::{Effort, Model, Run};
 use moves::CutScores;

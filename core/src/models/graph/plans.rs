@@ -2,8 +2,8 @@
 
 use super::Cut;
 use super::regrow::Regrow;
-use crate::models::embedding::EmbeddingStart;
 use crate::numbers::Real;
+use crate::solver::eigen::EmbeddingStart;
 use crate::solver::refine::Refinement;
 use crate::solver::{Auto, Method, Skip};
 

@@ -97,7 +97,7 @@ impl<'a, T: Real> Start<Indicators<'a, T>> for ClippedEmbedding {
 /// f(X) = −2⟨UY, X⟩ at the Y of (5.6a), for a U with columns of unit length on average.
 impl<T: Real> Smooth for Indicators<'_, T> {
     type Start = ClippedEmbedding;
-    type PaperInner = LinearSteps<T>;
+    type PaperPath = LinearSteps<T>;
     type Polish = AlternatingPolish;
     const SMOOTH_SCRATCH: Layout = Layout::Floats(&POLAR);
 

@@ -22,7 +22,7 @@ const SUMS: Layout = Layout::Floats(&[
 
 impl<T: Real> Smooth for Kl<'_, T> {
     type Start = RandomStart;
-    type PaperInner = SmoothPath<T, Paper>;
+    type PaperPath = SmoothPath<T, Paper>;
     type Polish = MultiplicativePolish<T>;
     const SMOOTH_SCRATCH: Layout = Layout::All(&[Layout::Floats(&FLOATS), SUMS]);
 

@@ -16,7 +16,7 @@ const FLOATS: [Extent; 4] = [Extent::N_K, Extent::K_K, Extent::COLUMNS_K, Extent
 
 impl<T: Real> Smooth for Onmf<'_, T> {
     type Start = SvdStart<20>;
-    type PaperInner = SmoothPath<T, Paper>;
+    type PaperPath = SmoothPath<T, Paper>;
     type Polish = PerronPolish;
     const SMOOTH_SCRATCH: Layout = Layout::Floats(&FLOATS);
 

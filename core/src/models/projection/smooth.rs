@@ -35,7 +35,7 @@ impl<'a, T: Real> Start<Projection<'a, T>> for RoundedTarget {
 /// f(X) = −2⟨C, X⟩ for the scaled C.
 impl<T: Real> Smooth for Projection<'_, T> {
     type Start = RoundedTarget;
-    type PaperInner = LinearSteps<T>;
+    type PaperPath = LinearSteps<T>;
     /// Every valuation sets the best weights.
     type Polish = Skip;
 

@@ -2,13 +2,14 @@
 
 mod negated;
 
-use super::embedding::{BLOCK_SUMMARY, Embeddable, EmbeddingStart};
 use crate::geometry::Stationarity;
-use crate::linalg::{Backend, Spectrum};
+use crate::linalg::Spectrum;
 use crate::numbers::{Error, Layout, Matrix, Memory, Real, Shape};
-use crate::solver::eigen::{Affinity, Blocks, EigenScores, ProjectedPolish, Spectral};
+use crate::solver::eigen::{
+    Affinity, Blocks, EigenScores, EmbeddingStart, ProjectedPolish, Spectral,
+};
 use crate::solver::refine::{Budget, Movable, Refinement};
-use crate::solver::signed::budget;
+use crate::solver::signed::{Signed, budget};
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
 use negated::Negated;
 
@@ -133,24 +134,9 @@ impl<'a, T: Real> Spectral for Trace<'a, T> {
     }
 }
 
-impl<T: Real> Embeddable for Trace<'_, T> {
-    const BLOCK_SCRATCH: Layout = Layout::Floats(&[BLOCK_SUMMARY]);
-
-    fn spectrum(&self, _: Memory<'_, T>) -> Spectrum<T> {
+impl<T: Real> Signed for Trace<'_, T> {
+    fn bounds(&self) -> Spectrum<T> {
         self.negated.spectrum()
-    }
-
-    fn times_block(
-        &self,
-        backend: &dyn Backend<T>,
-        _: Memory<'_, T>,
-        x: &[T],
-        out: &mut [T],
-        mut scratch: Memory<'_, T>,
-    ) {
-        let [summary] = scratch.floats(&[BLOCK_SUMMARY]);
-        let width = self.shape().block();
-        self.negated.times(backend, x, width, summary, out);
     }
 }
 

@@ -2,6 +2,7 @@
 //! eigenvalue of its block of M.
 
 mod affinity;
+mod embedding;
 mod moves;
 mod polish;
 mod quadratic;
@@ -11,6 +12,8 @@ mod scout;
 mod start;
 
 pub(crate) use affinity::*;
+pub(crate) use embedding::EmbeddingStart;
+pub use embedding::{Embeddable, eigenvalue_scratch, leading_eigenvalues};
 pub(crate) use moves::*;
 pub(crate) use polish::*;
 pub(crate) use quadratic::*;

@@ -50,7 +50,7 @@ pub type SmoothPlan<M, Path, Polish = <M as Smooth>::Polish> = (
 );
 
 impl<M: Smooth> Method<M> for Paper {
-    type Plan = SmoothPlan<M, M::PaperInner>;
+    type Plan = SmoothPlan<M, M::PaperPath>;
 }
 
 impl<M: Smooth> Method<M> for Gradient {

@@ -11,7 +11,7 @@ pub trait Smooth: Model {
     /// X⁰: a matrix, which the path projects on OB₊, or a feasible `run.current`.
     type Start: Start<Self>;
     /// The path of the method `Paper`.
-    type PaperInner: Path<Self>;
+    type PaperPath: Path<Self>;
     /// Solves (3.1), and offers the result. It is `Skip` where the weights are fixed.
     type Polish: Polish<Self>;
 

@@ -1,13 +1,10 @@
 //! The start from M's leading eigenvectors, which K-indicators turns into clusters.
 
-use super::RotationSearch;
+use super::rotation::RotationSearch;
 use crate::geometry::UNASSIGNED;
 use crate::linalg::{Accuracy, Backend, BlockEigen, Spectrum};
-use crate::numbers::{Dimension, Extent, Layout, Matrix, Memory, Random, Real};
+use crate::numbers::{Layout, Matrix, Memory, Random, Real};
 use crate::solver::{Flow, Model, Run, Start};
-
-/// The summary of a block of vectors.
-pub(crate) const BLOCK_SUMMARY: Extent = Extent(Dimension::Columns, Dimension::Block);
 
 /// A model whose value is a constant less tr(XᵀMX). `memory` is the model's own, prepared.
 pub trait Embeddable: Model {
