@@ -74,8 +74,8 @@ impl<T: Real, O: Objective<T>> Model for Custom<T, O> {
 
     fn value(&mut self, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> T {
         let [x, gradient] = scratch.floats(&opaque::FLOATS);
-        if run.ledger.magnitude == opaque::unmeasured() {
-            RandomStart::draw(&mut run.ledger.random, x, run.shape.clusters);
+        if run.state.magnitude == opaque::unmeasured() {
+            RandomStart::draw(&mut run.state.random, x, run.shape.clusters);
             opaque::evaluate(&mut self.objective, x, gradient);
             opaque::measure_magnitude(run, x, gradient);
         }
@@ -108,7 +108,7 @@ impl<T: Real, O: Objective<T>> Smooth for Custom<T, O> {
         gradient: &mut [T],
         _: Memory<'_, T>,
     ) -> T {
-        opaque::evaluate_scaled(&mut self.objective, run.ledger.magnitude, x, gradient)
+        opaque::evaluate_scaled(&mut self.objective, run.state.magnitude, x, gradient)
     }
 
     fn hessian_product(
@@ -121,7 +121,7 @@ impl<T: Real, O: Objective<T>> Smooth for Custom<T, O> {
     ) -> bool {
         out.fill(T::ZERO);
         let is_known = self.objective.hessian_product(x, direction, out);
-        scale(T::ONE / run.ledger.magnitude, out);
+        scale(T::ONE / run.state.magnitude, out);
         is_known
     }
 }

@@ -67,7 +67,7 @@ impl<'a, T: Real> OperatorTrace<'a, T> {
         // The summary tells the energies, so this needs no scratch.
         let energy = Blocks::value(&self.negated, run, Memory::new(&mut [], &mut [], run.shape));
         if Blocks::carve(run.memory.lend()).summary[0] > T::ZERO {
-            run.ledger.outcome = Status::NonFinite;
+            run.state.outcome = Status::NonFinite;
             return T::INFINITY;
         }
         T::ZERO - energy
@@ -158,7 +158,7 @@ impl<T: Real> Model for OperatorTrace<'_, T> {
     }
 
     fn certify(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> Option<Stationarity<T>> {
-        let typical = T::of(0.01) * run.ledger.magnitude;
+        let typical = T::of(0.01) * run.state.magnitude;
         let found = Blocks::certify(&self.negated, run, typical, scratch);
         Some(found.scaled(T::ONE / -self.negated.factor))
     }
@@ -216,7 +216,7 @@ impl<'a, T: Real> Movable for OperatorTrace<'a, T> {
                 return (before - value, moves as u32);
             }
             x.reweigh(|_, weights, _| weights.copy_from_slice(last.tried));
-            let mut is_kept = changes > 1 && run.ledger.random.below(2) == 0;
+            let mut is_kept = changes > 1 && run.state.random.below(2) == 0;
             changes = 0;
             for row in rows.clone() {
                 if last.differs(x, row) {

@@ -75,7 +75,7 @@ impl<T: Real> Model for Pca<'_, T> {
     }
 
     fn value(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> T {
-        run.ledger.magnitude - Blocks::value(&self.scatter, run, scratch)
+        run.state.magnitude - Blocks::value(&self.scatter, run, scratch)
     }
 
     fn report(&self, value: T, magnitude: T) -> T {
@@ -84,7 +84,7 @@ impl<T: Real> Model for Pca<'_, T> {
 
     fn certify(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> Option<Stationarity<T>> {
         let found = Blocks::certify(&self.scatter, run, T::ZERO, scratch);
-        Some(found.scaled(T::ONE / run.ledger.magnitude))
+        Some(found.scaled(T::ONE / run.state.magnitude))
     }
 }
 

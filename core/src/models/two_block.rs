@@ -93,7 +93,7 @@ impl<T: Real, O: TwoBlockObjective<T>> TwoBlock<'_, T, O> {
 
     /// Draws X, and fits Y to it from the caller's start.
     fn draw(&mut self, run: &mut Run<'_, T>, x: &mut [T], spare: &mut [T]) {
-        RandomStart::draw(&mut run.ledger.random, x, run.shape.clusters);
+        RandomStart::draw(&mut run.state.random, x, run.shape.clusters);
         self.block(run).reset();
         for _ in 0..FITTING_STEPS {
             self.step_y(run, x, spare);
@@ -131,7 +131,7 @@ impl<T: Real, O: TwoBlockObjective<T>> Model for TwoBlock<'_, T, O> {
     /// Offers the point itself, because its Y must be kept with it.
     fn value(&mut self, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> T {
         let [x, gradient] = scratch.floats(&opaque::FLOATS);
-        if run.ledger.magnitude == opaque::unmeasured() {
+        if run.state.magnitude == opaque::unmeasured() {
             self.draw(run, x, gradient);
             opaque::evaluate(&mut self.block(run), x, gradient);
             opaque::measure_magnitude(run, x, gradient);
@@ -139,7 +139,7 @@ impl<T: Real, O: TwoBlockObjective<T>> Model for TwoBlock<'_, T, O> {
         }
         opaque::expand_current(run, x);
         let value = opaque::evaluate(&mut self.block(run), x, gradient);
-        if value.is_finite() && value <= run.ledger.best + run.noise(value) {
+        if value.is_finite() && value <= run.state.best + run.noise(value) {
             run.offer_polished(value);
             let block = SecondBlock::carve(&mut self.objective, run.memory.lend());
             self.best_y.copy_from_slice(block.y);
@@ -179,7 +179,7 @@ impl<T: Real, O: TwoBlockObjective<T>> Smooth for TwoBlock<'_, T, O> {
         gradient: &mut [T],
         _: Memory<'_, T>,
     ) -> T {
-        let magnitude = run.ledger.magnitude;
+        let magnitude = run.state.magnitude;
         opaque::evaluate_scaled(&mut self.block(run), magnitude, x, gradient)
     }
 
@@ -191,7 +191,7 @@ impl<T: Real, O: TwoBlockObjective<T>> Smooth for TwoBlock<'_, T, O> {
         _: Memory<'_, T>,
     ) -> Option<BlockStep<T>> {
         let mut step = self.step_y(run, x, spare);
-        step.residual /= run.ledger.magnitude;
+        step.residual /= run.state.magnitude;
         Some(step)
     }
 }

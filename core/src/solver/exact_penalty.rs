@@ -143,7 +143,7 @@ impl<T: Real, P> ExactPenalty<T, P> {
                     if P::MEASURES {
                         project(x, k);
                     }
-                    if falls_back && !run.ledger.is_warm {
+                    if falls_back && !run.state.is_warm {
                         run.current.round(x, &|row| model.is_blank(row));
                     }
                 }
@@ -169,7 +169,7 @@ impl<T: Real, P> ExactPenalty<T, P> {
                         // The last finite iterate is probably the best there is.
                         run.current.round(x, &|row| model.is_blank(row));
                         value_and_offer(model, run, scratch);
-                        run.ledger.outcome = Status::NonFinite;
+                        run.state.outcome = Status::NonFinite;
                         return Flow::Continue;
                     }
                 };

@@ -8,7 +8,7 @@ use crate::numbers::{Memory, Random, Real, Shape};
 
 /// The figures that all stages of a solve share.
 #[derive(Clone, Copy, Debug)]
-pub struct Ledger<T> {
+pub struct RunState<T> {
     pub(crate) random: Random,
     /// The value of the best answer, in the model's own unit.
     pub(crate) best: T,
@@ -34,7 +34,7 @@ pub struct Run<'a, T> {
     pub(crate) settings: &'a Settings<T>,
     pub(crate) backend: &'a dyn Backend<T>,
     pub(crate) penalty: &'a Penalty<'a, T>,
-    pub(crate) ledger: &'a mut Ledger<T>,
+    pub(crate) state: &'a mut RunState<T>,
     pub(crate) current: Partition<'a, T>,
     /// The model's lasting memory.
     pub(crate) memory: Memory<'a, T>,
@@ -46,21 +46,21 @@ pub struct Run<'a, T> {
 impl<T: Real> Run<'_, T> {
     /// The difference below which two values near `value` cannot be told apart.
     pub(crate) fn noise(&self, value: T) -> T {
-        T::of(16.0) * T::EPSILON * self.ledger.magnitude.max(value.abs())
+        T::of(16.0) * T::EPSILON * self.state.magnitude.max(value.abs())
     }
 
     /// Makes `current` the answer if its value is better.
     pub(crate) fn offer(&mut self, value: T) {
-        if value < self.ledger.best && value.is_finite() {
-            self.ledger.best = value;
+        if value < self.state.best && value.is_finite() {
+            self.state.best = value;
             self.keep_current();
         }
     }
 
     /// The same, but also on a tie, because the last digits of a polish do not show in the value.
     pub(crate) fn offer_polished(&mut self, value: T) {
-        if value <= self.ledger.best + self.noise(value) && value.is_finite() {
-            self.ledger.best = self.ledger.best.min(value);
+        if value <= self.state.best + self.noise(value) && value.is_finite() {
+            self.state.best = self.state.best.min(value);
             self.keep_current();
         }
     }
@@ -82,13 +82,13 @@ impl<T: Real> Run<'_, T> {
     }
 
     pub(crate) fn count_evaluation(&mut self) {
-        self.ledger.evaluations = self.ledger.evaluations.saturating_add(1);
+        self.state.evaluations = self.state.evaluations.saturating_add(1);
     }
 
     /// Notes that a limit on steps has kept the answer from converging.
     pub(crate) fn reach_limit(&mut self) {
-        if self.ledger.outcome == Status::Converged {
-            self.ledger.outcome = Status::IterationLimit;
+        if self.state.outcome == Status::Converged {
+            self.state.outcome = Status::IterationLimit;
         }
     }
 }

@@ -81,7 +81,7 @@ impl<T: Real, M: Signed<Float = T>> Smooth for M {
         let (k, summary) = (run.shape.clusters, Blocks::carve(run.memory.lend()).summary);
         self.affinity()
             .times(run.backend, direction, k, summary, out);
-        scale(T::of(-2.0) / run.ledger.magnitude, out);
+        scale(T::of(-2.0) / run.state.magnitude, out);
         true
     }
 }

@@ -1,7 +1,7 @@
 //! What lasts between steps: a small state, and the layout of the workspace.
 
 use super::exact_penalty::{ExactPenalty, PlanFacts};
-use super::run::Ledger;
+use super::run::RunState;
 use super::{Answer, Held, Method, Model, Phase, Plan, Settings, Status};
 use crate::geometry::{Partition, Stationarity};
 use crate::numbers::{Extent, Layout, Random, Real, Shape, WorkspaceSize};
@@ -16,8 +16,8 @@ pub(super) struct Progress<T, P> {
     pub(super) shape: Shape,
     pub(super) settings: Settings<T>,
     pub(super) algorithm: ExactPenalty<T, P>,
-    pub(super) ledger: Ledger<T>,
-    pub(super) part: Part,
+    pub(super) run_state: RunState<T>,
+    pub(super) part: SolvePart,
     /// Whether the answer is more than the trivial feasible point.
     pub(super) has_solved: bool,
     pub(super) is_winding_up: bool,
@@ -28,7 +28,7 @@ pub(super) struct Progress<T, P> {
 
 /// The part of the solve that the next step belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Part {
+pub(super) enum SolvePart {
     /// It is told where the caller's start is.
     Prepare(Held),
     Search,
@@ -38,7 +38,7 @@ pub(super) enum Part {
 
 impl<T: Real, P: Default> Progress<T, P> {
     pub(super) fn new(shape: Shape, settings: &Settings<T>, is_warm: bool) -> Self {
-        let ledger = Ledger {
+        let run_state = RunState {
             random: Random::new(settings.seed),
             best: T::INFINITY,
             magnitude: T::ONE,
@@ -54,8 +54,8 @@ impl<T: Real, P: Default> Progress<T, P> {
             shape,
             settings: *settings,
             algorithm: ExactPenalty::default(),
-            ledger,
-            part: Part::Prepare(Held::InLabels),
+            run_state,
+            part: SolvePart::Prepare(Held::InLabels),
             has_solved: false,
             is_winding_up: false,
             steps: 0,
@@ -68,16 +68,16 @@ impl<T: Real, P: Default> Progress<T, P> {
 impl<T: Real, P> Progress<T, P> {
     pub(super) fn phase(&self) -> Phase {
         match self.part {
-            Part::Prepare(_) => Phase::Prepare,
-            Part::Search => self.algorithm.phase(),
-            Part::Certify => Phase::Certify,
-            Part::Done => Phase::Done,
+            SolvePart::Prepare(_) => Phase::Prepare,
+            SolvePart::Search => self.algorithm.phase(),
+            SolvePart::Certify => Phase::Certify,
+            SolvePart::Done => Phase::Done,
         }
     }
 
     pub(super) fn status(&self) -> Status {
-        if self.part == Part::Done {
-            self.ledger.outcome
+        if self.part == SolvePart::Done {
+            self.run_state.outcome
         } else {
             Status::Running
         }
@@ -91,10 +91,10 @@ impl<T: Real, P> Progress<T, P> {
             objective: self.objective,
             status: self.status(),
             stationarity: self.stationarity,
-            bound: self.ledger.bound,
-            is_optimal: self.ledger.is_optimal,
+            bound: self.run_state.bound,
+            is_optimal: self.run_state.is_optimal,
             steps: self.steps,
-            evaluations: self.ledger.evaluations,
+            evaluations: self.run_state.evaluations,
         }
     }
 }

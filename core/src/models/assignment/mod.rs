@@ -55,7 +55,7 @@ impl<'a, T: Real> Assignment<'a, T> {
 
 /// Dense, scaled copies of A and B. If one is symmetric, both are made so: that changes no cost,
 /// and halves the work.
-struct Problem<'a, T> {
+struct DenseMatrices<'a, T> {
     size: usize,
     flows: &'a mut [T],
     distances: &'a mut [T],
@@ -65,7 +65,7 @@ struct Problem<'a, T> {
 const FLOATS: [Extent; 2] = [Extent::N_K; 2];
 const INDICES: [Extent; 1] = [Extent(Dimension::Fixed(1), Dimension::Fixed(1))];
 
-impl<'a, T: Real> Problem<'a, T> {
+impl<'a, T: Real> DenseMatrices<'a, T> {
     const LAYOUT: Layout = Layout::All(&[Layout::Floats(&FLOATS), Layout::Indices(&INDICES)]);
 
     fn open(mut memory: Memory<'a, T>) -> Self {
@@ -108,7 +108,7 @@ impl<T: Real> Method<Assignment<'_, T>> for Auto {
 /// The value is the cost and the magnitude ‖A‖‖B‖, both for the scaled matrices.
 impl<T: Real> Model for Assignment<'_, T> {
     type Float = T;
-    const MEMORY: Layout = Problem::<T>::LAYOUT;
+    const MEMORY: Layout = DenseMatrices::<T>::LAYOUT;
 
     fn shape(&self) -> Shape {
         let n = self.flows.rows;
@@ -120,12 +120,12 @@ impl<T: Real> Model for Assignment<'_, T> {
     }
 
     fn prepare(&mut self, run: &mut Run<'_, T>) -> T {
-        let Problem {
+        let DenseMatrices {
             size,
             flows,
             distances,
             symmetry,
-        } = Problem::open(run.memory.lend());
+        } = DenseMatrices::open(run.memory.lend());
         let mut is_symmetric = false;
         for (given, copy) in [
             (&self.flows, &mut *flows),
@@ -147,7 +147,7 @@ impl<T: Real> Model for Assignment<'_, T> {
 
     fn value(&mut self, run: &mut Run<'_, T>, _: Memory<'_, T>) -> T {
         run.current.reweigh(|_, weights, _| weights.fill(T::ONE));
-        Problem::open(run.memory.lend()).cost(run.current.labels())
+        DenseMatrices::open(run.memory.lend()).cost(run.current.labels())
     }
 
     fn report(&self, value: T, _: T) -> T {

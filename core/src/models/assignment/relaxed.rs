@@ -4,7 +4,7 @@
 //! So the means of the rows and columns, and the diagonals, are taken out of A and B. On the
 //! permutations, that changes the cost by a constant and by a linear term, which is put back.
 
-use super::{Assignment, Problem};
+use super::{Assignment, DenseMatrices};
 use crate::linalg::{
     Form, LinearAssignment, Product, add_scaled, dot, inner_products, multiply, scale,
 };
@@ -82,7 +82,7 @@ impl<T: Real> Smooth for Assignment<'_, T> {
         _: &mut [T],
         mut scratch: Memory<'_, T>,
     ) {
-        let (problem, n) = (Problem::open(run.memory.lend()), run.shape.rows);
+        let (problem, n) = (DenseMatrices::open(run.memory.lend()), run.shape.rows);
         let [flows, distances, linear, _, _, of_flows, of_distances] = scratch.floats(&FLOATS);
         centre(problem.flows, n, flows, of_flows);
         centre(problem.distances, n, distances, of_distances);
@@ -107,7 +107,7 @@ impl<T: Real> Smooth for Assignment<'_, T> {
         multiply(backend, x, n, distances, product);
         inner_products(backend, flows, product, n, gradient);
         let quadratic = dot(gradient, x);
-        if Problem::open(run.memory.lend()).is_symmetric() {
+        if DenseMatrices::open(run.memory.lend()).is_symmetric() {
             scale(T::of(2.0), gradient);
         } else {
             multiply(backend, flows, n, x, product);

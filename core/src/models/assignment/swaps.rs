@@ -4,7 +4,7 @@
 //! G_r,p(s) + G_s,p(r) − G_r,p(r) − G_s,p(s), plus a term in the four entries that r and s share. A
 //! swap changes G by one outer product, or by two if neither matrix is symmetric.
 
-use super::Problem;
+use super::DenseMatrices;
 use crate::linalg::{Backend, inner_products, multiply, scale, transpose};
 use crate::numbers::{Dimension, Extent, Layout, Memory, Real};
 
@@ -70,7 +70,7 @@ impl<'a, T: Real> Swaps<'a, T> {
     pub(super) fn reset(
         &mut self,
         backend: &dyn Backend<T>,
-        problem: &Problem<'_, T>,
+        matrices: &DenseMatrices<'_, T>,
         places: &[u32],
     ) {
         let n = self.size;
@@ -79,14 +79,14 @@ impl<'a, T: Real> Swaps<'a, T> {
                 out.copy_from_slice(&from[place as usize * n..][..n]);
             }
         };
-        permute(problem.distances, self.changes);
-        inner_products(backend, problem.flows, self.changes, n, self.gradient);
-        if problem.is_symmetric() {
+        permute(matrices.distances, self.changes);
+        inner_products(backend, matrices.flows, self.changes, n, self.gradient);
+        if matrices.is_symmetric() {
             scale(T::of(2.0), self.gradient);
         } else {
-            transpose(backend, problem.distances, n, self.releases);
+            transpose(backend, matrices.distances, n, self.releases);
             permute(self.releases, self.changes);
-            multiply(backend, problem.flows, n, self.changes, self.releases);
+            multiply(backend, matrices.flows, n, self.changes, self.releases);
             add_multiple(T::ONE, self.releases, self.gradient);
         }
         self.changes.fill(T::INFINITY);
@@ -99,7 +99,7 @@ impl<'a, T: Real> Swaps<'a, T> {
             self.offsets[item] = offset as u32;
             offset += padded(n - 1 - item);
         }
-        (0..n).for_each(|item| self.write_swaps::<2>(problem, places, item, item + 1));
+        (0..n).for_each(|item| self.write_swaps::<2>(matrices, places, item, item + 1));
     }
 
     /// Writes the swaps of `item` with the items from `first` on. The next [`Self::best`] subtracts
@@ -107,13 +107,13 @@ impl<'a, T: Real> Swaps<'a, T> {
     #[inline(always)]
     fn write_swaps<const RANK: usize>(
         &mut self,
-        problem: &Problem<'_, T>,
+        matrices: &DenseMatrices<'_, T>,
         places: &[u32],
         item: usize,
         first: usize,
     ) {
         let (n, here) = (self.size, places[item] as usize);
-        let (a, b, gradient) = (&*problem.flows, &*problem.distances, &*self.gradient);
+        let (a, b, gradient) = (&*matrices.flows, &*matrices.distances, &*self.gradient);
         let (changes, releases, returns) =
             (&mut *self.changes, &mut *self.releases, &*self.returns);
         let (places, offsets) = (&places[..n], &self.offsets[..n]);
@@ -151,7 +151,7 @@ impl<'a, T: Real> Swaps<'a, T> {
     #[inline(always)]
     pub(super) fn follow<const RANK: usize>(
         &mut self,
-        problem: &Problem<'_, T>,
+        matrices: &DenseMatrices<'_, T>,
         places: &[u32],
         [u, v]: [usize; 2],
         until: [T; 2],
@@ -161,7 +161,7 @@ impl<'a, T: Real> Swaps<'a, T> {
         // Rows of A and B give one product, and columns the other.
         for (side, (line, entry)) in [(n, 1), (1, n)].into_iter().enumerate().take(RANK) {
             let (flows, distances) = (&mut *self.flow_steps[side], &mut *self.distance_steps[side]);
-            let (a, b, sides) = (&*problem.flows, &*problem.distances, T::count(3 - RANK));
+            let (a, b, sides) = (&*matrices.flows, &*matrices.distances, T::count(3 - RANK));
             for at in 0..n {
                 flows[at] = sides * (a[u * line + at * entry] - a[v * line + at * entry]);
                 self.by_location[at] = b[to * line + at * entry] - b[from * line + at * entry];
@@ -173,8 +173,8 @@ impl<'a, T: Real> Swaps<'a, T> {
                 }
             }
         }
-        self.write_swaps::<RANK>(problem, places, u, 0);
-        self.write_swaps::<RANK>(problem, places, v, 0);
+        self.write_swaps::<RANK>(matrices, places, u, 0);
+        self.write_swaps::<RANK>(matrices, places, v, 0);
     }
 
     /// Finishes the update of the table, and finds the best swap that is allowed `now`, or that

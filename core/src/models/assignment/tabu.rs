@@ -1,7 +1,7 @@
 //! Taillard's robust tabu search over swaps, in short walks that each begin near a good permutation.
 
 use super::swaps::Swaps;
-use super::{Assignment, Problem};
+use super::{Assignment, DenseMatrices};
 use crate::geometry::Partition;
 use crate::linalg::vectorised;
 use crate::numbers::{Extent, Layout, Memory, Real};
@@ -66,7 +66,7 @@ impl<'a, T: Real> Refine<Assignment<'a, T>> for TabuSearch<T> {
             .walk
             .take()
             .unwrap_or_else(|| Walk::begin(&mut table, run, best));
-        let is_symmetric = Problem::open(run.memory.lend()).is_symmetric();
+        let is_symmetric = DenseMatrices::open(run.memory.lend()).is_symmetric();
         vectorised(
             #[inline(always)]
             || match is_symmetric {
@@ -77,7 +77,7 @@ impl<'a, T: Real> Refine<Assignment<'a, T>> for TabuSearch<T> {
         self.swaps += n;
         let is_done = self.swaps >= budget(n, run.settings);
         let has_ended = is_done || walk.time - walk.gained >= PATIENCE * n;
-        if walk.least < run.ledger.best {
+        if walk.least < run.state.best {
             walk.submit(run, best);
         }
         if !has_ended {
@@ -92,7 +92,7 @@ impl<'a, T: Real> Refine<Assignment<'a, T>> for TabuSearch<T> {
             (self.anchor, self.failures) = (Some(walk.least), 0);
         }
         run.current.place_all(|item| (anchor[item], T::ONE));
-        let random = &mut run.ledger.random;
+        let random = &mut run.state.random;
         for _ in 0..2 + 3 * n / 10 {
             run.current.swap(random.below(n), random.below(n));
         }
@@ -102,10 +102,10 @@ impl<'a, T: Real> Refine<Assignment<'a, T>> for TabuSearch<T> {
 
 impl<T: Real> Walk<T> {
     fn begin(table: &mut Swaps<'_, T>, run: &mut Run<'_, T>, best: &mut [u32]) -> Self {
-        let problem = Problem::open(run.memory.lend());
-        table.reset(run.backend, &problem, run.current.labels());
+        let matrices = DenseMatrices::open(run.memory.lend());
+        table.reset(run.backend, &matrices, run.current.labels());
         best.copy_from_slice(run.current.labels());
-        let cost = problem.cost(best);
+        let cost = matrices.cost(best);
         Self {
             cost,
             least: cost,
@@ -122,7 +122,7 @@ impl<T: Real> Walk<T> {
         best: &mut [u32],
     ) {
         let (n, noise) = (run.shape.rows, run.noise(self.least));
-        let (problem, x) = (Problem::open(run.memory.lend()), &mut run.current);
+        let (matrices, x) = (DenseMatrices::open(run.memory.lend()), &mut run.current);
         for _ in 0..n {
             self.time += 1;
             let now = T::count(self.time);
@@ -132,11 +132,11 @@ impl<T: Real> Walk<T> {
                 continue;
             };
             let until = items.map(|_| {
-                let share = run.ledger.random.uniform::<T>();
+                let share = run.state.random.uniform::<T>();
                 now + T::ONE + T::count(TENURE * n) * share * share.squared()
             });
             x.swap(items[0], items[1]);
-            table.follow::<RANK>(&problem, x.labels(), items, until);
+            table.follow::<RANK>(&matrices, x.labels(), items, until);
             self.cost += change;
             if self.cost < self.least - noise {
                 (self.least, self.gained) = (self.cost, self.time);
@@ -147,7 +147,7 @@ impl<T: Real> Walk<T> {
 
     /// Offers the walk's best permutation at its true cost, from which the running one can drift.
     fn submit(&mut self, run: &mut Run<'_, T>, best: &mut [u32]) {
-        let cost = Problem::open(run.memory.lend()).cost(best);
+        let cost = DenseMatrices::open(run.memory.lend()).cost(best);
         let mut exchange = |x: &mut Partition<'_, T>| {
             for (item, other) in best.iter_mut().enumerate() {
                 let label = core::mem::replace(other, x.labels()[item]);

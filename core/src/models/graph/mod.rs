@@ -152,34 +152,34 @@ fn term<T: Real>(cost: T, mass: T) -> T {
 }
 
 /// The model's memory.
-struct Tally<'a, T> {
+struct CutSums<'a, T> {
     node_masses: &'a mut [T],
     /// What each node would cost as a cluster of its own.
     node_costs: &'a mut [T],
     masses: &'a mut [T],
     costs: &'a mut [T],
     /// The two clusters that a typical node joins most cheaply, if it has no edge to them.
-    refuges: &'a mut [u32],
+    cheapest_hosts: &'a mut [u32],
 }
 
 const FLOATS: [Extent; 4] = [Extent::N, Extent::N, Extent::K, Extent::K];
 const INDICES: [Extent; 1] = [Extent(Dimension::Fixed(2), Dimension::Fixed(1))];
 const SCRATCH: [Extent; 1] = [Extent::N];
 
-impl<'a, T: Real> Tally<'a, T> {
+impl<'a, T: Real> CutSums<'a, T> {
     fn carve(mut memory: Memory<'a, T>) -> Self {
         let [node_masses, node_costs, masses, costs] = memory.floats(&FLOATS);
-        let [refuges] = memory.indices(&INDICES);
+        let [cheapest_hosts] = memory.indices(&INDICES);
         Self {
             node_masses,
             node_costs,
             masses,
             costs,
-            refuges,
+            cheapest_hosts,
         }
     }
 
-    fn choose_refuges(&mut self) {
+    fn choose_cheapest_hosts(&mut self) {
         let mean = |values: &[T]| Sum::of(values.iter().copied()) / T::count(values.len());
         let (cost, mass) = (mean(self.node_costs), mean(self.node_masses));
         let mut best = [(T::INFINITY, 0); 2];
@@ -191,7 +191,8 @@ impl<'a, T: Real> Tally<'a, T> {
                 best[1] = (rise, cluster);
             }
         }
-        self.refuges.copy_from_slice(&best.map(|best| best.1));
+        self.cheapest_hosts
+            .copy_from_slice(&best.map(|best| best.1));
     }
 }
 
@@ -218,7 +219,7 @@ impl<T: Real> Model for Cut<'_, T> {
     }
 
     fn prepare(&mut self, run: &mut Run<'_, T>) -> T {
-        let tally = Tally::carve(run.memory.lend());
+        let sums = CutSums::carve(run.memory.lend());
         for node in 0..self.graph.rows {
             let mass = match self.bonus {
                 Some(_) => self.graph.row_sum(node) + self.extra(node),
@@ -226,10 +227,10 @@ impl<T: Real> Model for Cut<'_, T> {
             };
             // A node too light to divide by counts as isolated.
             let is_usable = mass >= T::MIN_POSITIVE / T::EPSILON;
-            tally.node_masses[node] = if is_usable { mass } else { T::ZERO };
+            sums.node_masses[node] = if is_usable { mass } else { T::ZERO };
             let mut cost = self.extra(node);
             self.for_edges(node, |_, weight| cost += weight);
-            tally.node_costs[node] = cost;
+            sums.node_costs[node] = cost;
         }
         // The value is a sum of nonnegative terms, so its error is relative to itself.
         T::ZERO
@@ -237,7 +238,7 @@ impl<T: Real> Model for Cut<'_, T> {
 
     fn value(&mut self, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> T {
         run.count_evaluation();
-        let (x, mut tally) = (&mut run.current, Tally::carve(run.memory.lend()));
+        let (x, mut sums) = (&mut run.current, CutSums::carve(run.memory.lend()));
         if x.labels().contains(&UNASSIGNED) {
             self.label_every_node(x);
         }
@@ -254,17 +255,17 @@ impl<T: Real> Model for Cut<'_, T> {
         };
         run.backend.over_rows(n, work, shares, &mut [], &fill);
         x.reweigh(|labels, weights, lost| {
-            add_up(labels, shares, tally.costs, lost);
-            add_up(labels, tally.node_masses, tally.masses, lost);
-            for ((weight, &label), &mass) in weights.iter_mut().zip(labels).zip(&*tally.node_masses)
+            add_up(labels, shares, sums.costs, lost);
+            add_up(labels, sums.node_masses, sums.masses, lost);
+            for ((weight, &label), &mass) in weights.iter_mut().zip(labels).zip(&*sums.node_masses)
             {
-                let has_mass = tally.masses[label as usize] > T::ZERO;
+                let has_mass = sums.masses[label as usize] > T::ZERO;
                 *weight = if has_mass { mass.sqrt() } else { T::ONE };
             }
         });
         x.normalise();
-        tally.choose_refuges();
-        let clusters = tally.costs.iter().zip(&*tally.masses);
+        sums.choose_cheapest_hosts();
+        let clusters = sums.costs.iter().zip(&*sums.masses);
         Sum::of(clusters.map(|(&cost, &mass)| term(cost, mass)))
     }
 
@@ -282,10 +283,10 @@ impl<T: Real> Embeddable for Cut<'_, T> {
     const BLOCK_SCRATCH: Layout = Layout::Floats(&[TALL]);
 
     fn spectrum(&self, memory: Memory<'_, T>) -> Spectrum<T> {
-        let tally = Tally::carve(memory);
+        let sums = CutSums::carve(memory);
         let (mut lowest, mut highest) = (T::INFINITY, -T::INFINITY);
         // Gershgorin's discs of the similar matrix w⁻¹(W − c).
-        for (node, (&cost, &mass)) in tally.node_costs.iter().zip(&*tally.node_masses).enumerate() {
+        for (node, (&cost, &mass)) in sums.node_costs.iter().zip(&*sums.node_masses).enumerate() {
             let (centre, radius) = (-term(cost, mass), (cost - self.extra(node)).over(mass));
             (lowest, highest) = (lowest.min(centre - radius), highest.max(centre + radius));
         }
@@ -301,16 +302,16 @@ impl<T: Real> Embeddable for Cut<'_, T> {
         mut scratch: Memory<'_, T>,
     ) {
         let ([scaled], width) = (scratch.floats(&[TALL]), self.shape().block());
-        let (tally, row) = (Tally::carve(memory), |node: usize| {
+        let (sums, row) = (CutSums::carve(memory), |node: usize| {
             node * width..(node + 1) * width
         });
-        let factor = |node: usize| T::ONE.over(tally.node_masses[node].sqrt());
+        let factor = |node: usize| T::ONE.over(sums.node_masses[node].sqrt());
         scaled.copy_from_slice(x);
         (0..self.graph.rows).for_each(|node| scale(factor(node), &mut scaled[row(node)]));
         let finish = |node: usize, out: &mut [T]| {
             let cost = self.graph.row_sum(node) + self.extra(node);
             scale(factor(node), out);
-            add_scaled(-term(cost, tally.node_masses[node]), &x[row(node)], out);
+            add_scaled(-term(cost, sums.node_masses[node]), &x[row(node)], out);
         };
         self.graph.times_block(backend, scaled, width, out, finish);
     }
@@ -323,7 +324,7 @@ impl<'a, T: Real> Movable for Cut<'a, T> {
         Self: 'm;
 
     fn scores<'m>(&'m self, memory: Memory<'m, T>) -> Self::Scores<'m> {
-        CutScores::new(*self, Tally::carve(memory))
+        CutScores::new(*self, CutSums::carve(memory))
     }
 
     fn budget(&self, effort: Effort) -> Budget {

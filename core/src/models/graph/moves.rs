@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use super::{Cut, Tally, term};
+use super::{Cut, CutSums, term};
 use crate::geometry::{Partition, UNASSIGNED};
 use crate::linalg::Backend;
 use crate::numbers::Real;
@@ -12,24 +12,24 @@ use crate::solver::refine::{Proposal, Scores};
 /// cluster. Only those of its own cluster and of its candidates are written.
 pub struct CutScores<'a, T> {
     cut: Cut<'a, T>,
-    tally: Tally<'a, T>,
+    sums: CutSums<'a, T>,
     is_stale: bool,
 }
 
 impl<'a, T: Real> CutScores<'a, T> {
-    pub(super) fn new(cut: Cut<'a, T>, tally: Tally<'a, T>) -> Self {
+    pub(super) fn new(cut: Cut<'a, T>, sums: CutSums<'a, T>) -> Self {
         Self {
             cut,
-            tally,
+            sums,
             is_stale: false,
         }
     }
 
     /// Visits the clusters that the node might move to, some perhaps twice: all of them if they
-    /// are few, and else its neighbours' and the refuges.
+    /// are few, and else its neighbours' and the cheapest hosts.
     #[inline]
     fn for_candidates(&self, labels: &[u32], node: usize, mut visit: impl FnMut(usize)) {
-        let (k, own) = (self.tally.costs.len(), labels[node] as usize);
+        let (k, own) = (self.sums.costs.len(), labels[node] as usize);
         let mut visit = |cluster: usize| {
             if cluster != own {
                 visit(cluster);
@@ -42,8 +42,8 @@ impl<'a, T: Real> CutScores<'a, T> {
         for &other in &pattern.indices[span] {
             visit(labels[other as usize] as usize);
         }
-        let refuges = &*self.tally.refuges;
-        visit(refuges[usize::from(refuges[0] as usize == own)] as usize);
+        let cheapest_hosts = &*self.sums.cheapest_hosts;
+        visit(cheapest_hosts[usize::from(cheapest_hosts[0] as usize == own)] as usize);
     }
 }
 
@@ -81,25 +81,25 @@ impl<T: Real> Scores<T> for CutScores<'_, T> {
 
     #[inline]
     fn propose(&self, x: &Partition<'_, T>, node: usize, links: &[T]) -> Proposal<T> {
-        let (own, tally) = (x.labels()[node] as usize, &self.tally);
-        let (cost, mass) = (tally.node_costs[node], tally.node_masses[node]);
+        let (own, sums) = (x.labels()[node] as usize, &self.sums);
+        let (cost, mass) = (sums.node_costs[node], sums.node_masses[node]);
         // Each change of a term is written so that the term itself cancels exactly.
-        let share = |cluster: usize| mass * term(tally.costs[cluster], tally.masses[cluster]);
+        let share = |cluster: usize| mass * term(sums.costs[cluster], sums.masses[cluster]);
         let surplus = |cluster: usize| cost - T::of(2.0) * links[cluster] - share(cluster);
         let (mut target, mut rise) = (UNASSIGNED, T::INFINITY);
         self.for_candidates(x.labels(), node, |cluster| {
-            let there = surplus(cluster).over(tally.masses[cluster] + mass);
+            let there = surplus(cluster).over(sums.masses[cluster] + mass);
             if there < rise {
                 (target, rise) = (cluster as u32, there);
             }
         });
-        let rest = tally.masses[own] - mass;
+        let rest = sums.masses[own] - mass;
         let can_leave = x.can_spare(node) && rest > T::of(64.0) * T::EPSILON * mass;
         let is_allowed = can_leave && mass > T::ZERO && target != UNASSIGNED;
         let (gain, stake) = if is_allowed {
             let host = target as usize;
-            let here = (cost + share(own)) / rest * (tally.masses[own] / rest);
-            let there = (cost + share(host)) / (tally.masses[host] + mass);
+            let here = (cost + share(own)) / rest * (sums.masses[own] / rest);
+            let there = (cost + share(host)) / (sums.masses[host] + mass);
             (surplus(own) / rest - rise, here + there)
         } else {
             (-T::ONE, T::ONE)
@@ -116,19 +116,19 @@ impl<T: Real> Scores<T> for CutScores<'_, T> {
     }
 
     fn transfer(&mut self, x: &mut Partition<'_, T>, node: usize, links: &[T], to: &Proposal<T>) {
-        let (own, host, tally) = (
+        let (own, host, sums) = (
             x.labels()[node] as usize,
             to.target as usize,
-            &mut self.tally,
+            &mut self.sums,
         );
-        let (cost, mass) = (tally.node_costs[node], tally.node_masses[node]);
+        let (cost, mass) = (sums.node_costs[node], sums.node_masses[node]);
         for (cluster, sign) in [(own, -T::ONE), (host, T::ONE)] {
-            tally.costs[cluster] += sign * (cost - T::of(2.0) * links[cluster]);
-            tally.masses[cluster] += sign * mass;
+            sums.costs[cluster] += sign * (cost - T::of(2.0) * links[cluster]);
+            sums.masses[cluster] += sign * mass;
             // What is left after a large cancellation is mostly rounding error.
             let small = T::of(0.01);
             self.is_stale |=
-                tally.costs[cluster] < small * cost || tally.masses[cluster] < small * mass;
+                sums.costs[cluster] < small * cost || sums.masses[cluster] < small * mass;
         }
         x.place(node, to.target, x.weights()[node]);
     }

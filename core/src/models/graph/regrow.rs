@@ -3,7 +3,7 @@
 //! A region grows from a seed by taking the node that is most tied to it, and is cut back to the
 //! size at which it was best.
 
-use super::{Cut, Tally, term};
+use super::{Cut, CutSums, term};
 use crate::geometry::Partition;
 use crate::numbers::{Extent, Layout, Memory, Random, Real};
 use crate::solver::refine::{Incumbent, Relocator};
@@ -79,9 +79,9 @@ impl<T: Real> Relocator<Cut<'_, T>> for Regrow {
             places,
             frontier: 0,
         };
-        let (tally, random) = (Tally::carve(run.memory.lend()), &mut run.ledger.random);
+        let (sums, random) = (CutSums::carve(run.memory.lend()), &mut run.state.random);
         if !core::mem::replace(&mut self.knows_incumbent, true) {
-            clusters.measure(cut, &tally, incumbent.labels());
+            clusters.measure(cut, &sums, incumbent.labels());
             region.ties.fill(T::ZERO);
             region.places.fill(ABSENT);
         }
@@ -104,13 +104,13 @@ impl<T: Real> Relocator<Cut<'_, T>> for Regrow {
                 label if label == partner => clusters.merged(freed as usize, partner as usize),
                 label => clusters.host(label as usize),
             };
-            let (rise, size) = region.grow(cut, &tally, x, (seed, freed), host);
+            let (rise, size) = region.grow(cut, &sums, x, (seed, freed), host);
             if best.is_none_or(|(least, ..)| rise < least) {
                 best = Some((rise, size, seed, host));
             }
         }
         if let Some((_, size, seed, host)) = best {
-            region.grow(cut, &tally, x, (seed, freed), host);
+            region.grow(cut, &sums, x, (seed, freed), host);
             let members = region.members[..size].iter();
             members.for_each(|&node| x.place(node as usize, freed, T::ONE));
         }
@@ -120,10 +120,10 @@ impl<T: Real> Relocator<Cut<'_, T>> for Regrow {
 }
 
 impl<T: Real> Clusters<'_, T> {
-    /// The tally must describe the incumbent.
-    fn measure(&mut self, cut: &Cut<'_, T>, tally: &Tally<'_, T>, labels: &[u32]) {
-        self.costs.copy_from_slice(tally.costs);
-        self.masses.copy_from_slice(tally.masses);
+    /// The sums must describe the incumbent.
+    fn measure(&mut self, cut: &Cut<'_, T>, sums: &CutSums<'_, T>, labels: &[u32]) {
+        self.costs.copy_from_slice(sums.costs);
+        self.masses.copy_from_slice(sums.masses);
         self.sizes.fill(0);
         self.links.fill(T::ZERO);
         let k = self.sizes.len();
@@ -179,7 +179,7 @@ impl<T: Real> Region<'_, T> {
     fn grow(
         &mut self,
         cut: &Cut<'_, T>,
-        tally: &Tally<'_, T>,
+        sums: &CutSums<'_, T>,
         x: &mut Partition<'_, T>,
         (seed, free): (usize, u32),
         host: Host<T>,
@@ -200,12 +200,12 @@ impl<T: Real> Region<'_, T> {
                     inward += weight;
                 } else if labels[other] == home && weight > T::ZERO {
                     outward += weight;
-                    self.tie(other, weight.over(tally.node_costs[other]));
+                    self.tie(other, weight.over(sums.node_costs[other]));
                 }
             });
-            cost += tally.node_costs[node] - T::of(2.0) * inward;
-            rest_cost -= tally.node_costs[node] - T::of(2.0) * outward;
-            mass += tally.node_masses[node];
+            cost += sums.node_costs[node] - T::of(2.0) * inward;
+            rest_cost -= sums.node_costs[node] - T::of(2.0) * outward;
+            mass += sums.node_masses[node];
             let rise = term(cost, mass) + term(rest_cost, host.mass - mass) - whole;
             if rise < best.0 {
                 best = (rise, size);

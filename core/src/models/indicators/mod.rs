@@ -162,7 +162,7 @@ impl<T: Real> Model for Indicators<'_, T> {
             source.copy_from_slice(parts);
             rotation.copy_from_slice(parts);
             polar_factor(run.backend, rotation, k, [parts, spare]);
-            run.ledger.evaluations = run.ledger.evaluations.saturating_add(1);
+            run.state.evaluations = run.state.evaluations.saturating_add(1);
         }
         -shares.measure(x, |row, cluster| self.entry(rotation, row, cluster))
     }

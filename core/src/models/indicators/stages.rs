@@ -59,7 +59,7 @@ impl<'a, T: Real> Polish<Indicators<'a, T>> for AlternatingPolish {
         run.offer_polished(*value);
         self.alternations += 1;
         let has_converged = change <= (T::of(50.0) * T::ROOT_EPSILON).min(T::of(1e-3));
-        if !has_converged && self.alternations >= MAX_ALTERNATIONS && *value <= run.ledger.best {
+        if !has_converged && self.alternations >= MAX_ALTERNATIONS && *value <= run.state.best {
             run.reach_limit();
         }
         Flow::done_if(has_converged || self.alternations >= MAX_ALTERNATIONS)
@@ -82,7 +82,7 @@ impl<'a, T: Real> Start<Indicators<'a, T>> for ClippedEmbedding {
         x: &mut [T],
         scratch: Memory<'_, T>,
     ) -> Flow {
-        if run.ledger.round > 0 {
+        if run.state.round > 0 {
             return RandomStart.step(model, run, x, scratch);
         }
         let k = run.shape.clusters;
@@ -121,7 +121,7 @@ impl<T: Real> Smooth for Indicators<'_, T> {
         u.transpose_times(run.backend, x, k, rotation);
         polar_factor(run.backend, rotation, k, scratch.floats(&POLAR));
         scale(
-            T::of(-2.0) * T::count(k).sqrt() / run.ledger.magnitude,
+            T::of(-2.0) * T::count(k).sqrt() / run.state.magnitude,
             rotation,
         );
         u.times(run.backend, rotation, k, gradient);

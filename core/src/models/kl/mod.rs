@@ -185,7 +185,7 @@ impl<T: Real> Model for Kl<'_, T> {
             Stationarity::measure((labels, weights), multipliers, typical, gradient, |_| {
                 T::ZERO
             });
-        Some(found.scaled(T::of(CANCELLATION) / run.ledger.magnitude))
+        Some(found.scaled(T::of(CANCELLATION) / run.state.magnitude))
     }
 }
 

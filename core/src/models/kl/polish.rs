@@ -36,11 +36,8 @@ impl<'a, T: Real> Polish<Kl<'a, T>> for MultiplicativePolish<T> {
         mut scratch: Memory<'_, T>,
     ) -> Flow {
         let [weights, changes] = scratch.floats(&FLOATS);
-        let ledger = &run.ledger;
-        if self.iterations == 0
-            && ledger.round == 0
-            && ledger.best < *value - run.noise(ledger.best)
-        {
+        let state = &run.state;
+        if self.iterations == 0 && state.round == 0 && state.best < *value - run.noise(state.best) {
             // The first feasible point has beaten the search, and must not stay unpolished.
             run.recall_best();
             *value = model.value(run, scratch.lend());

@@ -41,7 +41,7 @@ impl<T: Real> Model for Roots<'_, T> {
     }
 
     fn value(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> T {
-        run.ledger.magnitude - Blocks::value(self, run, scratch)
+        run.state.magnitude - Blocks::value(self, run, scratch)
     }
 }
 
@@ -68,7 +68,7 @@ impl<T: Real> Quadratic for Roots<'_, T> {
         spare: &mut [T],
         scratch: Memory<'_, T>,
     ) {
-        let factor = T::ONE / run.ledger.magnitude;
+        let factor = T::ONE / run.state.magnitude;
         gauss_newton_terms(self, factor, run, x, terms, spare, scratch);
     }
 }

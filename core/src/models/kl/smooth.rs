@@ -37,7 +37,7 @@ impl<T: Real> Smooth for Kl<'_, T> {
         gradient: &mut [T],
         scratch: Memory<'_, T>,
     ) -> T {
-        let unit = T::of(super::CANCELLATION) / run.ledger.magnitude;
+        let unit = T::of(super::CANCELLATION) / run.state.magnitude;
         self.divergence(run.backend, x, unit, gradient, scratch)
     }
 }

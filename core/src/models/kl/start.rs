@@ -31,7 +31,7 @@ impl<T: Real> Start<Kl<'_, T>> for RootStart<T> {
         scratch: Memory<'_, T>,
     ) -> Flow {
         let mut solver = None;
-        if run.ledger.round == 0 {
+        if run.state.round == 0 {
             let (roots, workspace) = (Roots(*model), scratch.into_workspace());
             let settings = Settings::new()
                 .with_effort(Effort::Fast)
@@ -52,7 +52,7 @@ impl<T: Real> Start<Kl<'_, T>> for RootStart<T> {
         run.current.place_all(|row| {
             let label = match &solver {
                 Some(solver) => solver.answer().labels[row],
-                None => run.ledger.random.below(model.clusters) as u32,
+                None => run.state.random.below(model.clusters) as u32,
             };
             // The model finds a cluster for a row of weight 0.
             (

@@ -12,7 +12,7 @@ use crate::numbers::{Dimension, Error, Extent, Layout, Matrix, Memory, Real, Sha
 use crate::solver::refine::{Budget, Movable, Refinement};
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
 use centres::Centres;
-use moves::Moves;
+use moves::MeanScores;
 use seeding::SpreadSeeds;
 use splits::Splits;
 
@@ -111,7 +111,7 @@ impl<T: Real> Method<KMeans<'_, T>> for Auto {
 
 impl<T: Real> Model for KMeans<'_, T> {
     type Float = T;
-    const MEMORY: Layout = Moves::<T>::LAYOUT;
+    const MEMORY: Layout = MeanScores::<T>::LAYOUT;
     const SCRATCH: Layout = Layout::Floats(&DISTANCES);
 
     fn shape(&self) -> Shape {
@@ -138,7 +138,7 @@ impl<T: Real> Model for KMeans<'_, T> {
             self.label_the_rest(run, scratch);
         }
         run.current.equalise();
-        Moves::carve(self.data, run.memory.lend()).value(run.backend, &run.current)
+        MeanScores::carve(self.data, run.memory.lend()).value(run.backend, &run.current)
     }
 
     fn report(&self, value: T, _: T) -> T {
@@ -148,12 +148,12 @@ impl<T: Real> Model for KMeans<'_, T> {
 
 impl<T: Real> Movable for KMeans<'_, T> {
     type Scores<'m>
-        = Moves<'m, T>
+        = MeanScores<'m, T>
     where
         Self: 'm;
 
     fn scores<'m>(&'m self, memory: Memory<'m, T>) -> Self::Scores<'m> {
-        Moves::carve(self.data, memory)
+        MeanScores::carve(self.data, memory)
     }
 
     fn budget(&self, effort: Effort) -> Budget {

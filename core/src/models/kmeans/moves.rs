@@ -12,7 +12,7 @@ use crate::solver::refine::{Proposal, Scores};
 
 /// The move scores of k-means. A row's products are its own distance, and then its costs of
 /// joining the other clusters, with that of cluster 0 in the place of its own.
-pub struct Moves<'a, T> {
+pub struct MeanScores<'a, T> {
     centres: Centres<'a, T>,
     /// n/(n + 1) for each cluster.
     joining: &'a mut [T],
@@ -34,7 +34,7 @@ fn leaving<T: Real>(size: u32) -> T {
     T::count(size as usize).over(T::count(size as usize - 1))
 }
 
-impl<'a, T: Real> Moves<'a, T> {
+impl<'a, T: Real> MeanScores<'a, T> {
     pub(super) const LAYOUT: Layout = Layout::All(&[Centres::<T>::LAYOUT, Layout::Floats(&FLOATS)]);
 
     pub(super) fn carve(data: Matrix<'a, T>, mut memory: Memory<'a, T>) -> Self {
@@ -88,7 +88,7 @@ impl<'a, T: Real> Moves<'a, T> {
     }
 }
 
-impl<T: Real> Scores<T> for Moves<'_, T> {
+impl<T: Real> Scores<T> for MeanScores<'_, T> {
     fn work(&self) -> usize {
         self.centres.data.work(self.joining.len())
     }

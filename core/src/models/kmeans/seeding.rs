@@ -33,7 +33,7 @@ impl<T: Real> Start<KMeans<'_, T>> for SpreadSeeds {
         mut scratch: Memory<'_, T>,
     ) -> Flow {
         let [nearest, distances] = scratch.floats(&FLOATS);
-        let (data, backend, random) = (model.data, run.backend, &mut run.ledger.random);
+        let (data, backend, random) = (model.data, run.backend, &mut run.state.random);
         let mut candidates = [0; CANDIDATES];
         let candidates = if self.seeds == 0 {
             nearest.fill(T::INFINITY);

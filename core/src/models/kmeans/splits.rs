@@ -62,7 +62,7 @@ impl<T: Real> Relocator<KMeans<'_, T>> for Splits {
         mut scratch: Memory<'_, T>,
     ) -> Flow {
         let is_thorough = run.settings.effort == Effort::Thorough;
-        if is_thorough && self.steps > SWEEPS && run.ledger.random.below(3) == 0 {
+        if is_thorough && self.steps > SWEEPS && run.state.random.below(3) == 0 {
             return RandomSeeds.step(model, run, incumbent, scratch);
         }
         let [normals, sides, levels, gains] = scratch.floats(&FLOATS);
@@ -78,7 +78,7 @@ impl<T: Real> Relocator<KMeans<'_, T>> for Splits {
             self.prepare(model, run, incumbent, &mut planes);
             return Flow::Continue;
         }
-        let random = &mut run.ledger.random;
+        let random = &mut run.state.random;
         let split = pick(planes.gains, T::ONE, None, self.tries, random);
         let dissolved = pick(incumbent.losses, -T::ONE, Some(split), self.tries, random);
         self.tries += 1;
@@ -119,7 +119,7 @@ impl Splits {
                 incumbent.restore(&mut run.current);
                 centres.place(run.backend, labels, run.current.sizes());
             }
-            planes.seed(run.backend, &centres, labels, &mut run.ledger.random);
+            planes.seed(run.backend, &centres, labels, &mut run.state.random);
         }
         self.steps += 1;
     }

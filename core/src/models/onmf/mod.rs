@@ -6,11 +6,11 @@ use crate::geometry::Stationarity;
 use crate::linalg::{Backend, PartLayout, dot, scale};
 use crate::numbers::{Error, Layout, Matrix, Memory, Real, Shape};
 use crate::solver::eigen::{
-    Affinity, Blocks, EigenScores, GAUSS_NEWTON_SCRATCH, PerronPolish, RowGram, Scouts, Spectral,
-    SvdStart, gauss_newton_schedule, gauss_newton_terms,
+    Affinity, Blocks, EigenScores, GAUSS_NEWTON_SCRATCH, GrownCandidates, PerronPolish, RowGram,
+    Spectral, SvdStart, gauss_newton_schedule, gauss_newton_terms,
 };
 use crate::solver::path::{ColumnSweeps, Quadratic};
-use crate::solver::refine::{Budget, Movable, Refinement, Stay};
+use crate::solver::refine::{Budget, Movable, NoRelocation, Refinement};
 use crate::solver::{Auto, Effort, Lean, Method, Model, Run, Schedule};
 
 /// Clusters the rows of a nonnegative matrix A by minimising ‖A − XXᵀA‖² / ‖A‖².
@@ -75,12 +75,16 @@ impl<T: Real> Method<Onmf<'_, T>> for Auto {
     type Plan = (
         SvdStart<4>,
         ColumnSweeps,
-        Refinement<T, PerronPolish, Scouts>,
+        Refinement<T, PerronPolish, GrownCandidates>,
     );
 }
 
 impl<T: Real> Method<Onmf<'_, T>> for Lean {
-    type Plan = (SvdStart<4>, ColumnSweeps, Refinement<T, PerronPolish, Stay>);
+    type Plan = (
+        SvdStart<4>,
+        ColumnSweeps,
+        Refinement<T, PerronPolish, NoRelocation>,
+    );
 }
 
 /// On the feasible set, ‖A − XXᵀA‖² is ‖A‖² − tr(XᵀAAᵀX). The magnitude is ‖A‖².
@@ -106,7 +110,7 @@ impl<T: Real> Model for Onmf<'_, T> {
     }
 
     fn value(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> T {
-        run.ledger.magnitude - Blocks::value(&self.gram, run, scratch)
+        run.state.magnitude - Blocks::value(&self.gram, run, scratch)
     }
 
     fn report(&self, value: T, magnitude: T) -> T {
@@ -115,8 +119,7 @@ impl<T: Real> Model for Onmf<'_, T> {
 
     fn certify(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> Option<Stationarity<T>> {
         Some(
-            Blocks::certify(&self.gram, run, T::ZERO, scratch)
-                .scaled(T::ONE / run.ledger.magnitude),
+            Blocks::certify(&self.gram, run, T::ZERO, scratch).scaled(T::ONE / run.state.magnitude),
         )
     }
 }
@@ -146,7 +149,7 @@ impl<T: Real> Quadratic for Onmf<'_, T> {
     ) {
         gauss_newton_terms(
             &self.gram,
-            T::ONE / run.ledger.magnitude,
+            T::ONE / run.state.magnitude,
             run,
             x,
             terms,

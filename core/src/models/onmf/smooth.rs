@@ -46,8 +46,8 @@ impl<T: Real> Smooth for Onmf<'_, T> {
         } else {
             inner_products(backend, parts, parts, data.columns, coupling);
         }
-        scale(T::of(2.0) / run.ledger.magnitude, linear);
-        scale(T::of(2.0) / run.ledger.magnitude, coupling);
+        scale(T::of(2.0) / run.state.magnitude, linear);
+        scale(T::of(2.0) / run.state.magnitude, coupling);
     }
 
     fn evaluate(

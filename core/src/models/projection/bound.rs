@@ -98,7 +98,7 @@ impl<'a, T: Real> Dual<'a, T> {
 }
 
 /// A pass over C, which finds each row's price and the cluster that offers it.
-pub(super) struct Pass<'a, T> {
+pub(super) struct PricingPass<'a, T> {
     /// 1 / 2t for the levels of this pass, or 0 for a column that makes no offer.
     pub(super) factors: &'a mut [T],
     /// For each row, its price, and the cluster that a thread has found for it.
@@ -113,7 +113,7 @@ const PASS: [Extent; 3] = [
     times(4, Dimension::Clusters),
 ];
 
-impl<'a, T: Real> Pass<'a, T> {
+impl<'a, T: Real> PricingPass<'a, T> {
     pub(super) const LAYOUT: Layout = Layout::Floats(&PASS);
 
     pub(super) fn carve(memory: &mut Memory<'a, T>) -> Self {
@@ -235,16 +235,16 @@ impl<T: Real> Projection<'_, T> {
         if !ceiling.is_finite() {
             return;
         }
-        let (ledger, k) = (&mut *run.ledger, T::count(run.shape.clusters));
+        let (state, k) = (&mut *run.state, T::count(run.shape.clusters));
         // What columns without a level, and squares that underflow, can hide.
         let hidden = k * (negligible::<T>() + T::count(run.shape.rows) * T::MIN_POSITIVE).sqrt();
-        let gap = ceiling + ledger.best;
+        let gap = ceiling + state.best;
         let is_closed = gap <= T::of(CLOSED) * T::EPSILON * size;
-        ledger.is_optimal = is_closed && (hidden <= T::EPSILON * size || size == T::ZERO);
+        state.is_optimal = is_closed && (hidden <= T::EPSILON * size || size == T::ZERO);
         // ‖C‖² is rounded too, by an amount that grows with the length of a row.
         let error = (T::of(ROUNDING) + k / T::of(8.0)) * T::EPSILON;
-        let norm = ledger.magnitude * (T::ONE - error / T::of(2.0));
+        let norm = state.magnitude * (T::ONE - error / T::of(2.0));
         let bound = self.report(-ceiling - hidden, norm) - T::of(ROUNDING) * T::EPSILON * k;
-        ledger.bound = Some(bound.max(T::ZERO));
+        state.bound = Some(bound.max(T::ZERO));
     }
 }

@@ -13,7 +13,7 @@ use crate::numbers::{Error, Layout, Matrix, Memory, Real, Shape};
 use crate::solver::linear::{LinearScores, Shares, Target, fit_weights, squared_distance};
 use crate::solver::refine::{Budget, Movable};
 use crate::solver::{Auto, Effort, Method, Model, Run, Skip};
-use bound::{Dual, Pass};
+use bound::{Dual, PricingPass};
 use search::ProvedSearch;
 
 /// Finds the feasible X that is nearest to an n × k matrix C of any sign, by minimising ‖X − C‖².
@@ -67,7 +67,7 @@ impl<T: Real> Method<Projection<'_, T>> for Auto {
 impl<T: Real> Model for Projection<'_, T> {
     type Float = T;
     const MEMORY: Layout = Layout::All(&[Shares::<T>::LAYOUT, Dual::<T>::LAYOUT]);
-    const SCRATCH: Layout = Pass::<T>::LAYOUT;
+    const SCRATCH: Layout = PricingPass::<T>::LAYOUT;
 
     fn shape(&self) -> Shape {
         Shape {
@@ -102,8 +102,8 @@ impl<T: Real> Model for Projection<'_, T> {
         run: &mut Run<'_, T>,
         mut scratch: Memory<'_, T>,
     ) -> Option<Stationarity<T>> {
-        if !run.ledger.is_optimal {
-            Pass::carve(&mut scratch).bound_at_scores(&self.target, run);
+        if !run.state.is_optimal {
+            PricingPass::carve(&mut scratch).bound_at_scores(&self.target, run);
             self.conclude(run);
         }
         // The gradient 2(X − C) differs from −2C by a term that the multipliers absorb.

@@ -1,7 +1,7 @@
 //! The order of work: the relaxation, a matching for the smallest clusters, then row moves. It ends
 //! as soon as the bound is met.
 
-use super::bound::Pass;
+use super::bound::PricingPass;
 use super::relaxation::Demand;
 use super::{Projection, open};
 use crate::geometry::UNASSIGNED;
@@ -11,7 +11,7 @@ use crate::solver::refine::Refinement;
 use crate::solver::{Flow, Refine, Run, Skip};
 
 #[derive(Clone, Copy, Debug, Default)]
-enum Task {
+enum ProofTask {
     #[default]
     Begin,
     /// A pass of the relaxation. Its power doubles after every `pace` passes.
@@ -31,7 +31,7 @@ enum Task {
 /// Solves a projection, and proves what it can.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ProvedSearch<T> {
-    task: Task,
+    task: ProofTask,
     /// Whether every cluster has one row at the optimum, which makes the matching exact.
     is_assignment: bool,
     refinement: Refinement<T, Skip>,
@@ -40,7 +40,7 @@ pub struct ProvedSearch<T> {
 impl<'a, T: Real> Refine<Projection<'a, T>> for ProvedSearch<T> {
     const NAME: Option<&'static str> = Some("relaxation, matching, row moves and relocation");
     const SCRATCH: Layout = Layout::Either(&[
-        Layout::All(&[Pass::<T>::LAYOUT, LinearAssignment::<T>::LAYOUT]),
+        Layout::All(&[PricingPass::<T>::LAYOUT, LinearAssignment::<T>::LAYOUT]),
         <Refinement<T, Skip> as Refine<Projection<'a, T>>>::SCRATCH,
     ]);
 
@@ -51,18 +51,18 @@ impl<'a, T: Real> Refine<Projection<'a, T>> for ProvedSearch<T> {
         mut scratch: Memory<'_, T>,
     ) -> Flow {
         let next = match self.task {
-            Task::Begin => self.choose_first_task(model, run, scratch),
-            Task::Relax { pace, passes } => relax(model, run, pace, passes, scratch),
-            Task::Price => self.price(model, run, scratch),
-            Task::Match { cluster } => self.match_next(model, run, cluster, scratch),
-            Task::Refine => match self.refinement.step(model, run, scratch.lend()) {
-                Flow::Continue => Task::Refine,
+            ProofTask::Begin => self.choose_first_task(model, run, scratch),
+            ProofTask::Relax { pace, passes } => relax(model, run, pace, passes, scratch),
+            ProofTask::Price => self.price(model, run, scratch),
+            ProofTask::Match { cluster } => self.match_next(model, run, cluster, scratch),
+            ProofTask::Refine => match self.refinement.step(model, run, scratch.lend()) {
+                Flow::Continue => ProofTask::Refine,
                 Flow::Done => return Flow::Done,
             },
         };
         self.task = next;
         model.conclude(run);
-        Flow::done_if(run.ledger.is_optimal)
+        Flow::done_if(run.state.is_optimal)
     }
 }
 
@@ -79,13 +79,13 @@ fn relax<T: Real>(
     pace: u32,
     passes: u32,
     mut scratch: Memory<'_, T>,
-) -> Task {
+) -> ProofTask {
     // A power much nearer to 1/ε would amplify nothing but rounding errors.
     let last_doubling = if T::EPSILON < T::of(1e-10) { 22 } else { 16 };
     // A slower pace goes back to where the faster one may have lost its way.
     let doubling = if pace == 1 { 1 } else { 3 } + passes / pace;
     let (c, k, demand) = (model.target, run.shape.clusters, Demand::new(doubling));
-    let (mut pass, (_, mut dual)) = (Pass::carve(&mut scratch), open(run.memory.lend()));
+    let (mut pass, (_, mut dual)) = (PricingPass::carve(&mut scratch), open(run.memory.lend()));
     pass.set_levels(dual.levels().iter().copied());
     pass.label_rows(&c, run.backend, Some(demand), &mut run.current);
     pass.note_bound(&c, &mut dual);
@@ -105,22 +105,21 @@ fn relax<T: Real>(
             .repair(&|_| false, &|row, cluster| c.cell(row, cluster));
         let value = submit(model, run);
         pass.set_levels_to_scores(run);
-        if value <= run.ledger.best + run.noise(value)
-            && pass.is_promising(&c, run.current.labels())
+        if value <= run.state.best + run.noise(value) && pass.is_promising(&c, run.current.labels())
         {
             pass.bound_at_scores(&c, run);
         }
     }
     match run.settings.effort.pick(1, 3, 27) {
-        _ if !is_last => Task::Relax {
+        _ if !is_last => ProofTask::Relax {
             pace,
             passes: passes + 1,
         },
-        slowest if pace < slowest => Task::Relax {
+        slowest if pace < slowest => ProofTask::Relax {
             pace: 3 * pace,
             passes: 0,
         },
-        _ => Task::Price,
+        _ => ProofTask::Price,
     }
 }
 
@@ -130,7 +129,7 @@ impl<T: Real> ProvedSearch<T> {
         model: &Projection<'_, T>,
         run: &mut Run<'_, T>,
         mut scratch: Memory<'_, T>,
-    ) -> Task {
+    ) -> ProofTask {
         let c = &model.target;
         let is_flat = open(run.memory.lend())
             .1
@@ -139,12 +138,12 @@ impl<T: Real> ProvedSearch<T> {
             .all(|&level| level == T::ZERO);
         self.is_assignment =
             c.rows == c.columns || (is_flat && c.find(|entry| entry > T::ZERO).is_none());
-        if run.ledger.is_warm {
-            Pass::carve(&mut scratch).bound_at_scores(c, run);
+        if run.state.is_warm {
+            PricingPass::carve(&mut scratch).bound_at_scores(c, run);
         }
         match self.is_assignment {
-            true => Task::Price,
-            false => Task::Relax { pace: 1, passes: 0 },
+            true => ProofTask::Price,
+            false => ProofTask::Relax { pace: 1, passes: 0 },
         }
     }
 
@@ -153,8 +152,8 @@ impl<T: Real> ProvedSearch<T> {
         model: &Projection<'_, T>,
         run: &mut Run<'_, T>,
         mut scratch: Memory<'_, T>,
-    ) -> Task {
-        let mut pass = Pass::carve(&mut scratch);
+    ) -> ProofTask {
+        let mut pass = PricingPass::carve(&mut scratch);
         LinearAssignment::carve(&mut scratch).clear();
         run.recall_best();
         model.evaluate(run);
@@ -165,7 +164,7 @@ impl<T: Real> ProvedSearch<T> {
             }
         }
         pass.label_rows(&model.target, run.backend, None, &mut run.current);
-        Task::Match { cluster: 0 }
+        ProofTask::Match { cluster: 0 }
     }
 
     fn match_next(
@@ -174,8 +173,8 @@ impl<T: Real> ProvedSearch<T> {
         run: &mut Run<'_, T>,
         first: usize,
         mut scratch: Memory<'_, T>,
-    ) -> Task {
-        let (c, pass) = (model.target, Pass::carve(&mut scratch));
+    ) -> ProofTask {
+        let (c, pass) = (model.target, PricingPass::carve(&mut scratch));
         let mut matching = LinearAssignment::carve(&mut scratch);
         // A square problem is solved in transpose, which reads C along its rows.
         let is_square = c.rows == c.columns;
@@ -187,7 +186,7 @@ impl<T: Real> ProvedSearch<T> {
                     matching.augment(cluster, |row, column| pass.price(row) - c.cell(row, column))
                 }
             }
-            return Task::Match {
+            return ProofTask::Match {
                 cluster: cluster + 1,
             };
         }
@@ -215,6 +214,6 @@ impl<T: Real> ProvedSearch<T> {
         }
         run.recall_best();
         Refine::<Projection<'_, T>>::begin(&mut self.refinement, model.evaluate(run));
-        Task::Refine
+        ProofTask::Refine
     }
 }

@@ -120,7 +120,7 @@ impl<T: Real> Model for Trace<'_, T> {
 
     fn certify(&mut self, run: &mut Run<'_, T>, scratch: Memory<'_, T>) -> Option<Stationarity<T>> {
         // A Laplacian's gradient can vanish, and is then no measure of its residual.
-        let typical = T::of(0.01) * run.ledger.magnitude;
+        let typical = T::of(0.01) * run.state.magnitude;
         let found = Blocks::certify(&self.negated, run, typical, scratch);
         Some(found.scaled(T::ONE / self.negated.matrix.scale))
     }

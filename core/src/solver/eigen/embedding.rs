@@ -49,7 +49,7 @@ impl<T: Real, M: Embeddable<Float = T>> Start<M> for EmbeddingStart<T> {
         _: &mut [T],
         mut scratch: Memory<'_, T>,
     ) -> Flow {
-        let (k, backend, round) = (run.shape.clusters, run.backend, run.ledger.round);
+        let (k, backend, round) = (run.shape.clusters, run.backend, run.state.round);
         let (mut space, image) = BlockEigen::carve(&mut scratch);
         match self {
             Self::Begin if round % 3 > 0 || (k == 1 && round > 0) => {
@@ -57,7 +57,7 @@ impl<T: Real, M: Embeddable<Float = T>> Start<M> for EmbeddingStart<T> {
                 return Flow::Done;
             }
             Self::Begin => {
-                let search = BlockEigen::begin(&mut space, &mut run.ledger.random);
+                let search = BlockEigen::begin(&mut space, &mut run.state.random);
                 *self = Self::Embed(search, model.spectrum(run.memory.lend()));
             }
             Self::Embed(search, spectrum) => {
@@ -92,7 +92,7 @@ impl<T: Real, M: Embeddable<Float = T>> Start<M> for EmbeddingStart<T> {
 /// Gives random labels and weights to a random share of the rows: often a small one, because a
 /// good cluster can be a few rows among many that would spoil it.
 fn scatter<T: Real>(run: &mut Run<'_, T>) {
-    let (n, k, random) = (run.shape.rows, run.shape.clusters, &mut run.ledger.random);
+    let (n, k, random) = (run.shape.rows, run.shape.clusters, &mut run.state.random);
     let share = random.uniform::<T>().squared().squared();
     run.current
         .place_all(|_| match random.uniform::<T>() < share {

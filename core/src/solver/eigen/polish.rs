@@ -95,7 +95,7 @@ impl<const SIGNED: bool> QuotientPolish<SIGNED> {
         let (k, backend, floor) = (
             run.shape.clusters,
             run.backend,
-            T::EPSILON * run.ledger.magnitude,
+            T::EPSILON * run.state.magnitude,
         );
         let Blocks {
             summary, diagonal, ..

@@ -32,7 +32,7 @@ pub struct RotationSearch {
     salt: Option<u32>,
 }
 
-struct Arrays<'a, T> {
+struct RotationArrays<'a, T> {
     /// The columns of Y, in the order of `Matrix::part_layout`.
     rotation: &'a mut [T],
     squares: [&'a mut [T]; 2],
@@ -60,7 +60,7 @@ impl RotationSearch {
         let [rotation, first, second, lengths, distances, products] = scratch.floats(&FLOATS);
         let [projected] = scratch.indices(&INDICES);
         let squares = [first, second];
-        let mut arrays = Arrays {
+        let mut arrays = RotationArrays {
             rotation,
             squares,
             lengths,
@@ -89,11 +89,11 @@ impl RotationSearch {
         &mut self,
         u: &Matrix<'_, T>,
         run: &mut Run<'_, T>,
-        arrays: &mut Arrays<'_, T>,
+        arrays: &mut RotationArrays<'_, T>,
     ) {
         let k = u.columns;
         if self.pivots == 0 {
-            self.salt = (run.ledger.round > 0).then(|| run.ledger.random.bits());
+            self.salt = (run.state.round > 0).then(|| run.state.random.bits());
             for (row, distance) in arrays.distances.iter_mut().enumerate() {
                 *distance = u.squared_norm(row);
             }
@@ -116,7 +116,11 @@ impl RotationSearch {
     }
 
     /// Distances only fall, so a row that is behind with its old one need not be brought up to date.
-    fn farthest_row<T: Real>(&self, u: &Matrix<'_, T>, arrays: &mut Arrays<'_, T>) -> usize {
+    fn farthest_row<T: Real>(
+        &self,
+        u: &Matrix<'_, T>,
+        arrays: &mut RotationArrays<'_, T>,
+    ) -> usize {
         let (directions, mut best) = (&*arrays.squares[0], (0, T::ZERO));
         let layout = PartLayout {
             between: u.columns,
@@ -154,7 +158,7 @@ fn sum_shared_rows<T: Real>(
     u: &Matrix<'_, T>,
     run: &Run<'_, T>,
     sharpness: u32,
-    arrays: &mut Arrays<'_, T>,
+    arrays: &mut RotationArrays<'_, T>,
 ) {
     let (k, backend, layout) = (u.columns, run.backend, u.part_layout(u.columns));
     let cutoff = (0..sharpness).fold(T::of(CUTOFF), |cutoff, _| cutoff.sqrt());
@@ -214,7 +218,11 @@ fn share_out<T: Real>(entries: &mut [T], sharpness: u32, cutoff: T, lengths: &mu
     }
 }
 
-fn label_rows<T: Real>(u: &Matrix<'_, T>, run: &mut Run<'_, T>, arrays: &mut Arrays<'_, T>) {
+fn label_rows<T: Real>(
+    u: &Matrix<'_, T>,
+    run: &mut Run<'_, T>,
+    arrays: &mut RotationArrays<'_, T>,
+) {
     let (k, backend, rotation) = (u.columns, run.backend, &*arrays.rotation);
     for first in (0..u.rows).step_by(run.shape.chunk()) {
         let count = run.shape.chunk().min(u.rows - first);

@@ -32,7 +32,7 @@ impl<T: Real, M: Spectral<Float = T>, const PRODUCTS: u32> Start<M> for SvdStart
         let (n, k, backend) = (run.shape.rows, run.shape.clusters, run.backend);
         self.steps += 1;
         if self.steps == 1 {
-            fill_at_random(space.basis, &mut run.ledger.random);
+            fill_at_random(space.basis, &mut run.state.random);
         }
         if self.steps % 2 == 1 {
             let (affinity, width) = (model.affinity(), run.shape.block());
@@ -40,7 +40,7 @@ impl<T: Real, M: Spectral<Float = T>, const PRODUCTS: u32> Start<M> for SvdStart
             run.count_evaluation();
             // A small shift keeps the basis of full rank where M is not.
             add_scaled(
-                T::of(1e-5) * run.ledger.magnitude,
+                T::of(1e-5) * run.state.magnitude,
                 space.basis,
                 space.filtered,
             );
@@ -57,7 +57,7 @@ impl<T: Real, M: Spectral<Float = T>, const PRODUCTS: u32> Start<M> for SvdStart
         } = &mut space;
         ritz.solve(backend, basis, filtered);
         // Later rounds start from a random mixture of the leading vectors.
-        let noise = (run.ledger.round > 0).then_some(&mut run.ledger.random);
+        let noise = (run.state.round > 0).then_some(&mut run.state.random);
         ritz.combine(backend, filtered, k, noise, basis);
         let (positive, negative) = (&mut ritz.values[..k], &mut ritz.spare[..k]);
         clip_to_larger_parts(&basis[..n * k], positive, negative, &mut filtered[..n * k]);

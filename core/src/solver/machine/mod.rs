@@ -4,7 +4,7 @@ mod phases;
 mod watching;
 
 use super::exact_penalty::{ExactPenalty, PlanFacts, carve_x};
-use super::state::{ANSWER, HasLayout, Part, Progress};
+use super::state::{ANSWER, HasLayout, Progress, SolvePart};
 use super::{Answer, Held, Method, Model, Phase, Plan, Run, Settings, State, Status};
 use crate::geometry::{Partition, Penalty, UNASSIGNED};
 use crate::linalg::{Backend, Portable};
@@ -60,7 +60,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
         workspace: Workspace<'a, T>,
     ) -> Result<Self, Error> {
         let is_warm = state.0.as_ref().is_some_and(|last| {
-            last.shape == model.shape() && (last.has_solved || last.ledger.is_warm)
+            last.shape == model.shape() && (last.has_solved || last.run_state.is_warm)
         });
         Self::begin(model, settings, state, workspace, is_warm)
     }
@@ -109,7 +109,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
         };
         let (model, _, mut run, _) = solver.open();
         if is_warm {
-            run.ledger.has_new_data = true;
+            run.state.has_new_data = true;
             // The workspace is the caller's, and may no longer hold the last answer.
             run.current.place_all(|row| {
                 let (label, weight) = (run.best_labels[row], run.best_weights[row]);
@@ -188,14 +188,14 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
         run.keep_current();
         if P::HAS_WARM_PATH {
             carve_x(&mut scratch).copy_from_slice(x);
-            self.progress.part = Part::Prepare(Held::InMatrix);
+            self.progress.part = SolvePart::Prepare(Held::InMatrix);
         }
         Ok(())
     }
 
     /// Does a bounded amount of work. Once the solve has ended, it does nothing.
     pub fn step(&mut self) -> Status {
-        if self.progress.part != Part::Done {
+        if self.progress.part != SolvePart::Done {
             if self
                 .progress
                 .settings
@@ -206,8 +206,8 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
             }
             self.advance();
             self.progress.steps = self.progress.steps.saturating_add(1);
-            let ledger = &self.progress.ledger;
-            self.progress.objective = self.model.report(ledger.best, ledger.magnitude);
+            let state = &self.progress.run_state;
+            self.progress.objective = self.model.report(state.best, state.magnitude);
         }
         self.progress.status()
     }
@@ -234,7 +234,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
         let Progress {
             shape,
             settings,
-            ledger,
+            run_state,
             algorithm,
             ..
         } = self.progress;
@@ -245,7 +245,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
             settings,
             backend: self.backend,
             penalty: &self.penalty,
-            ledger,
+            state: run_state,
             current: Partition::carve(&mut rest),
             memory: rest.part(&M::MEMORY),
             best_labels,

@@ -49,7 +49,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
             steps: progress.steps,
             phase: progress.phase(),
             objective: progress.objective,
-            evaluations: progress.ledger.evaluations,
+            evaluations: progress.run_state.evaluations,
             path: progress.algorithm.path_point::<M>().filter(|_| is_on_path),
         }
     }

@@ -54,7 +54,7 @@ pub(crate) fn measure_magnitude<T: Real>(run: &mut Run<'_, T>, x: &[T], gradient
     let whole = dot(gradient, gradient);
     remove_radial_parts(x, k, 0, gradient, run.current.with_scratch().1);
     let along_spheres = dot(gradient, gradient).max(T::ROOT_EPSILON * whole);
-    run.ledger.magnitude = match (along_spheres * T::count(k)).sqrt() {
+    run.state.magnitude = match (along_spheres * T::count(k)).sqrt() {
         slope if slope.is_finite() => T::ONE / (slope / unit).unit_scale(),
         _ => T::ONE,
     };
@@ -70,7 +70,7 @@ pub(crate) fn certify<T: Real>(
     let found = Stationarity::measure(
         (labels, weights),
         multipliers,
-        run.ledger.magnitude / T::count(k).sqrt(),
+        run.state.magnitude / T::count(k).sqrt(),
         |row| gradient[row * k + labels[row] as usize],
         |row| {
             gradient[row * k..][..k]
@@ -79,7 +79,7 @@ pub(crate) fn certify<T: Real>(
                 .fold(T::ZERO, T::min)
         },
     );
-    (run.ledger.best.is_finite() && found.residual().is_finite()).then_some(found)
+    (run.state.best.is_finite() && found.residual().is_finite()).then_some(found)
 }
 
 /// f and its gradient in the path's unit.
@@ -99,12 +99,12 @@ pub(crate) fn evaluate_scaled<T: Real>(
 /// all objectives, so the starts take turns.
 pub(crate) fn schedule<T: Real>(run: &Run<'_, T>) -> Schedule<T> {
     let turns = [T::of(0.03), T::of(0.3), T::of(0.1), T::ONE, T::of(3.0)];
-    let sigma = match run.ledger.is_warm {
+    let sigma = match run.state.is_warm {
         true => T::of(0.3),
-        false => turns[run.ledger.round as usize % turns.len()],
+        false => turns[run.state.round as usize % turns.len()],
     };
     Schedule {
-        sigma_unit: T::ONE / run.ledger.magnitude,
+        sigma_unit: T::ONE / run.state.magnitude,
         inner_tolerance: T::of(0.01),
         ..Schedule::new(sigma, T::of(1.5))
     }

@@ -24,7 +24,7 @@ pub(super) enum Visit {
 
 /// What a pass did.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Outcome<T> {
+pub(super) struct PassResult<T> {
     pub(super) gain: T,
     pub(super) moves: u32,
     pub(super) is_stale: bool,
@@ -54,11 +54,11 @@ impl<'a, T: Real> Descent<'a, T> {
         run: &mut Run<'_, T>,
         visit: Visit,
         least_regain: T,
-    ) -> Outcome<T> {
+    ) -> PassResult<T> {
         self.confirmed(model, run, |descent, run, rows| {
             let (backend, length) = (run.backend, run.shape.chunk());
             let (mut scores, x) = (model.scores(run.memory.lend()), &mut run.current);
-            let mut outcome = Outcome::default();
+            let mut outcome = PassResult::default();
             for chunk in chunks(rows, length) {
                 descent.score_chunk(backend, &scores, x, chunk.clone(), visit, least_regain);
                 descent.move_rows(backend, &mut scores, x, chunk, least_regain, &mut outcome);
@@ -73,13 +73,13 @@ impl<'a, T: Real> Descent<'a, T> {
         &mut self,
         model: &M,
         run: &mut Run<'_, T>,
-    ) -> Outcome<T> {
+    ) -> PassResult<T> {
         for (urgency, &label) in self.urgency.iter_mut().zip(run.current.labels()) {
             *urgency = T::count(usize::from(label == UNASSIGNED));
         }
         self.confirmed(model, run, |descent, run, rows| {
             let (mut scores, x) = (model.scores(run.memory.lend()), &mut run.current);
-            let mut outcome = Outcome::default();
+            let mut outcome = PassResult::default();
             descent.move_rows(run.backend, &mut scores, x, rows, T::INFINITY, &mut outcome);
             outcome.is_stale = scores.is_stale();
             outcome
@@ -114,12 +114,12 @@ impl<'a, T: Real> Descent<'a, T> {
         &mut self,
         model: &M,
         run: &mut Run<'_, T>,
-        mut change: impl FnMut(&mut Self, &mut Run<'_, T>, Range<usize>) -> Outcome<T>,
-    ) -> Outcome<T> {
+        mut change: impl FnMut(&mut Self, &mut Run<'_, T>, Range<usize>) -> PassResult<T>,
+    ) -> PassResult<T> {
         if !M::CONFIRMS_MOVES {
             return change(self, run, 0..run.shape.rows);
         }
-        let mut outcome = Outcome::default();
+        let mut outcome = PassResult::default();
         for chunk in chunks(0..run.shape.rows, run.shape.chunk()) {
             change(self, run, chunk.clone());
             let (gain, moves) = model.confirm(run, chunk);
@@ -138,7 +138,7 @@ impl<'a, T: Real> Descent<'a, T> {
         x: &mut Partition<'_, T>,
         chunk: Range<usize>,
         least_regain: T,
-        outcome: &mut Outcome<T>,
+        outcome: &mut PassResult<T>,
     ) {
         let k = x.clusters();
         for row in chunk {

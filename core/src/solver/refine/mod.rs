@@ -6,7 +6,7 @@ mod scores;
 mod search;
 mod warm;
 
-pub(crate) use relocation::{Incumbent, RandomSeeds, Relocator, Stay};
+pub(crate) use relocation::{Incumbent, NoRelocation, RandomSeeds, Relocator};
 pub(crate) use scores::{Budget, Movable, Proposal, Scores};
 pub(crate) use search::Refinement;
 pub use warm::{Finish, FromLabels, Placement};

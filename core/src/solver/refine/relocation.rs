@@ -39,9 +39,9 @@ pub trait Relocator<M: Model>: Copy + Default {
 
 /// Never relocates, so none of that code is linked.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Stay<const ENLISTS: bool = false>;
+pub struct NoRelocation<const ENLISTS: bool = false>;
 
-impl<M: Model, const ENLISTS: bool> Relocator<M> for Stay<ENLISTS> {
+impl<M: Model, const ENLISTS: bool> Relocator<M> for NoRelocation<ENLISTS> {
     const SCRATCH: Layout = Layout::NONE;
     const RELOCATES: bool = false;
     const ENLISTS: bool = ENLISTS;
@@ -159,7 +159,7 @@ impl<'a, T: Real> Incumbent<'a, T> {
     /// A row drawn by how badly it fits, unless all fit perfectly.
     pub(crate) fn draw_seed(&self, run: &mut Run<'_, T>) -> Option<usize> {
         let total = *self.running_misfits.last()?;
-        let goal = total * run.ledger.random.uniform();
+        let goal = total * run.state.random.uniform();
         let row = self.running_misfits.partition_point(|&sum| sum <= goal);
         (row < run.shape.rows).then_some(row)
     }
@@ -171,7 +171,7 @@ impl<'a, T: Real> Incumbent<'a, T> {
 
     /// Favours the clusters that lose least, but leaves every one a chance.
     fn draw_cluster(&self, run: &mut Run<'_, T>) -> u32 {
-        let random = &mut run.ledger.random;
+        let random = &mut run.state.random;
         let k = self.losses.len();
         let entrants = 1 + random.below(k.div_ceil(2));
         let drawn = (0..entrants).map(|_| random.below(k));

@@ -16,7 +16,7 @@ const MAX_CLOSE_PASSES: u32 = 6;
 const SETTLED: f64 = 1e-5;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Task {
+enum RefinementTask {
     #[default]
     Begin,
     /// Labels the rows that a start from a sample has left out.
@@ -35,7 +35,7 @@ enum Task {
 /// `Skip` where they are fixed.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Refinement<T, P, Relocate = RandomSeeds> {
-    task: Task,
+    task: RefinementTask,
     /// The value of `run.current`, kept up to date from the gains.
     value: T,
     incumbent: Option<T>,
@@ -79,15 +79,15 @@ impl<T: Real, M: Movable<Float = T>, P: Polish<M>, Relocate: Relocator<M>> Refin
     }
 
     fn step(&mut self, model: &mut M, run: &mut Run<'_, T>, mut scratch: Memory<'_, T>) -> Flow {
-        if self.task == Task::Begin {
-            if run.ledger.has_new_data && model.follow(run, scratch.lend()) {
+        if self.task == RefinementTask::Begin {
+            if run.state.has_new_data && model.follow(run, scratch.lend()) {
                 self.value = model.value(run, scratch.lend());
             }
             self.choose_first_task(model, run);
         }
-        if self.task == Task::Polish {
+        if self.task == RefinementTask::Polish {
             if self.polish.step(model, run, &mut self.value, scratch) == Flow::Done {
-                (self.task, self.close_passes, self.is_stale) = (Task::Finish, 0, false);
+                (self.task, self.close_passes, self.is_stale) = (RefinementTask::Finish, 0, false);
 
                 self.has_moved_since_polish = false;
                 self.polishes += 1;
@@ -100,7 +100,7 @@ impl<T: Real, M: Movable<Float = T>, P: Polish<M>, Relocate: Relocator<M>> Refin
             false => Incumbent::default(),
         };
         let relocator_scratch = scratch.part(&Relocate::SCRATCH);
-        if Relocate::RELOCATES && self.task == Task::Relocate {
+        if Relocate::RELOCATES && self.task == RefinementTask::Relocate {
             if self.tries > 0
                 && self
                     .relocator
@@ -118,12 +118,12 @@ impl<T: Real, M: Movable<Float = T>, P: Polish<M>, Relocate: Relocator<M>> Refin
             self.value = model.value(run, scratch.lend());
         }
         match self.task {
-            Task::Enlist if Relocate::ENLISTS => {
+            RefinementTask::Enlist if Relocate::ENLISTS => {
                 descent.enlist(model, run, T::INFINITY);
-                (self.task, self.is_stale) = (Task::Settle, true);
+                (self.task, self.is_stale) = (RefinementTask::Settle, true);
             }
-            Task::Settle => self.settle(model, run, &mut descent),
-            Task::Judge => {
+            RefinementTask::Settle => self.settle(model, run, &mut descent),
+            RefinementTask::Judge => {
                 let last = self.incumbent;
                 if self.judge(run) && Relocate::RELOCATES {
                     let is_success = last
@@ -136,9 +136,9 @@ impl<T: Real, M: Movable<Float = T>, P: Polish<M>, Relocate: Relocator<M>> Refin
                     self.relocator.note_incumbent();
                 }
             }
-            Task::Finish => return self.finish(model, run, &mut descent, scratch),
-            Task::Polish => self.enter_polish(),
-            Task::Begin | Task::Enlist | Task::Relocate => {}
+            RefinementTask::Finish => return self.finish(model, run, &mut descent, scratch),
+            RefinementTask::Polish => self.enter_polish(),
+            RefinementTask::Begin | RefinementTask::Enlist | RefinementTask::Relocate => {}
         }
         Flow::Continue
     }
@@ -151,18 +151,18 @@ impl<T: Real, P: Default, Relocate> Refinement<T, P, Relocate> {
     {
         let k = run.shape.clusters;
         // A try can end in the same clusters under other labels, which a restart must not do.
-        let may_relocate = Relocate::RELOCATES && !run.ledger.has_new_data;
+        let may_relocate = Relocate::RELOCATES && !run.state.has_new_data;
         self.tries = if !may_relocate || k == 1 || k == run.shape.rows {
             0
         } else {
             model.budget(run.settings.effort).tries
         };
         let weighted: usize = run.current.sizes().iter().map(|&size| size as usize).sum();
-        self.task = match run.ledger.is_warm {
-            true if Relocate::ENLISTS && weighted < run.shape.rows / 2 => Task::Enlist,
+        self.task = match run.state.is_warm {
+            true if Relocate::ENLISTS && weighted < run.shape.rows / 2 => RefinementTask::Enlist,
             // Such a start is probably settled already.
-            true if self.tries == 0 => Task::Polish,
-            _ => Task::Settle,
+            true if self.tries == 0 => RefinementTask::Polish,
+            _ => RefinementTask::Settle,
         };
     }
 
@@ -193,7 +193,7 @@ impl<T: Real, P: Default, Relocate> Refinement<T, P, Relocate> {
         self.passes += 1;
         self.has_moved_since_polish |= outcome.moves > 0;
         let is_worth_more =
-            outcome.moves > 0 && (self.task == Task::Finish || outcome.gain > tolerance);
+            outcome.moves > 0 && (self.task == RefinementTask::Finish || outcome.gain > tolerance);
         self.close_passes = match visit {
             _ if !is_worth_more => 0,
             Visit::All => MAX_CLOSE_PASSES,
@@ -220,15 +220,15 @@ impl<T: Real, P: Default, Relocate> Refinement<T, P, Relocate> {
             self.value - T::of(Relocate::HOPE) * gain
         };
         if self.incumbent.is_some_and(|incumbent| reach >= incumbent) {
-            self.task = Task::Relocate;
+            self.task = RefinementTask::Relocate;
         } else if has_settled {
-            (self.task, self.is_stale) = (Task::Judge, true);
+            (self.task, self.is_stale) = (RefinementTask::Judge, true);
         }
     }
 
     /// Tells whether the point is the new incumbent of further tries.
     fn judge(&mut self, run: &mut Run<'_, T>) -> bool {
-        self.task = Task::Relocate;
+        self.task = RefinementTask::Relocate;
         if self
             .incumbent
             .is_some_and(|best| self.value >= best - run.noise(best))
@@ -248,16 +248,16 @@ impl<T: Real, P: Default, Relocate> Refinement<T, P, Relocate> {
         (self.passes, self.close_passes, self.is_stale) = (0, 0, true);
         if self.tries == 0 {
             incumbent.restore(&mut run.current);
-            self.task = Task::Polish;
+            self.task = RefinementTask::Polish;
         } else {
             self.tries -= 1;
-            self.task = Task::Settle;
+            self.task = RefinementTask::Settle;
         }
     }
 
     /// The point must just have been valued.
     fn enter_polish(&mut self) {
-        (self.task, self.polish) = (Task::Polish, P::default());
+        (self.task, self.polish) = (RefinementTask::Polish, P::default());
         if self.polishes == 0 {
             self.passes = 0;
         }

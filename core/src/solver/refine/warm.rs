@@ -1,7 +1,7 @@
 //! Methods for a solve that is always given its start, and so needs no room to find one.
 
 use super::descent::Descent;
-use super::{Movable, Refinement, Stay};
+use super::{Movable, NoRelocation, Refinement};
 use crate::geometry::UNASSIGNED;
 use crate::linalg::largest;
 use crate::numbers::{Layout, Memory, Real};
@@ -27,7 +27,7 @@ impl<M: Movable, Start, Path, P: Polish<M>, Relocate> Method<M> for Finish
 where
     Auto: Method<M, Plan = (Start, Path, Refinement<M::Float, P, Relocate>)>,
 {
-    type Plan = (Skip, Skip, Refinement<M::Float, P, Stay<true>>);
+    type Plan = (Skip, Skip, Refinement<M::Float, P, NoRelocation<true>>);
 }
 
 /// Gives each row that has no label its best cluster and a weight, in about one pass, and ends.

@@ -1,13 +1,13 @@
 //! The Hessian of the regularised model m in (4.5), as an operator.
 
 use super::Smooth;
-use super::landscape::{Landscape, Level, Point};
+use super::penalty_function::{Level, PenaltyFunction, Point};
 use crate::linalg::{add_scaled, dot, scale};
 use crate::numbers::Real;
 
 /// Hess m = Hess h + τI at one point, by (2.6).
 pub(super) struct Curvature<'a, 'l, 'r, 'p, M: Smooth> {
-    pub(super) landscape: &'a mut Landscape<'l, 'r, M>,
+    pub(super) h: &'a mut PenaltyFunction<'l, 'r, M>,
     pub(super) point: &'a Point<'p, M::Float>,
     pub(super) spare: &'a mut Point<'p, M::Float>,
     pub(super) level: Level<M::Float>,
@@ -18,7 +18,7 @@ impl<T: Real, M: Smooth<Float = T>> Curvature<'_, '_, '_, '_, M> {
     /// Writes the product, up to a multiple of X in each column, which no tangent vector sees.
     pub(super) fn times(&mut self, direction: &[T], out: &mut [T]) {
         self.objective_times(direction, out);
-        let (penalty, k) = (self.landscape.run.penalty, self.point.multipliers.len());
+        let (penalty, k) = (self.h.run.penalty, self.point.multipliers.len());
         let [first, second] = self.level.pressure;
         penalty.add_cross_terms(first + first, direction, k, out);
         if second != T::ZERO {
@@ -47,12 +47,12 @@ impl<T: Real, M: Smooth<Float = T>> Curvature<'_, '_, '_, '_, M> {
     /// called at nonnegative points only.
     fn objective_times(&mut self, direction: &[T], out: &mut [T]) {
         let x = &*self.point.x;
-        let Landscape {
+        let PenaltyFunction {
             model,
             run,
             scratch,
             ..
-        } = &mut *self.landscape;
+        } = &mut *self.h;
         if model.hessian_product(run, x, direction, out, scratch.lend()) {
             return run.count_evaluation();
         }
@@ -62,7 +62,7 @@ impl<T: Real, M: Smooth<Float = T>> Curvature<'_, '_, '_, '_, M> {
             for ((near, &x), &entry) in self.spare.x.iter_mut().zip(x).zip(direction) {
                 *near = x + (reach * entry).max(T::ZERO);
             }
-            self.landscape.objective(self.spare.x, gradient);
+            self.h.objective(self.spare.x, gradient);
         }
         add_scaled(-T::ONE, self.spare.gradient, out);
         scale(length / T::ROOT_EPSILON, out);
@@ -73,7 +73,7 @@ impl<T: Real, M: Smooth<Float = T>> Curvature<'_, '_, '_, '_, M> {
 mod tests {
     use core::array::from_fn;
 
-    use super::super::landscape::Term;
+    use super::super::penalty_function::Term;
     use super::*;
     use crate::geometry::Penalty;
     use crate::geometry::oblique::{project, remove_radial_parts};
@@ -105,26 +105,26 @@ mod tests {
         let mut here = x;
         let [mut point, mut spare] = Point::pair(&mut here, &mut scratch);
         let run = &mut run;
-        let mut landscape = Landscape {
+        let mut h = PenaltyFunction {
             model,
             run,
             scratch,
             term,
         };
-        landscape.approximate(&x, spare.x);
+        h.approximate(&x, spare.x);
         let [ahead, behind] = [1e-5, -1e-5].map(|by| {
             spare
                 .x
                 .copy_from_slice(&from_fn::<_, 15, _>(|at| x[at] + by * direction[at]));
             project(spare.x, K);
-            let value = landscape.evaluate(&mut spare).unwrap().value;
+            let value = h.evaluate(&mut spare).unwrap().value;
             (value, Cells::try_from(&*spare.gradient).unwrap())
         });
-        let level = landscape.evaluate(&mut point).unwrap();
+        let level = h.evaluate(&mut point).unwrap();
         assert!((dot(point.gradient, &direction) - (ahead.0 - behind.0) / 2e-5).abs() < 1e-7);
 
         let mut hessian = Curvature {
-            landscape: &mut landscape,
+            h: &mut h,
             point: &point,
             spare: &mut spare,
             level,

@@ -2,7 +2,7 @@
 //! nonmonotone search.
 
 use super::Smooth;
-use super::landscape::{Landscape, Level, Point};
+use super::penalty_function::{Level, PenaltyFunction, Point};
 use crate::geometry::oblique::{project, squared_distance};
 use crate::linalg::{add_scaled, dot};
 use crate::numbers::Real;
@@ -16,7 +16,7 @@ const MAX_LENGTH: f64 = 1e10;
 
 /// What one step of an inner solver did.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Move<T> {
+pub(super) enum StepResult<T> {
     /// X moved this far.
     Made(T),
     /// X has stayed, and the next attempt will be more careful.
@@ -45,15 +45,15 @@ impl<T: Real> GradientSteps<T> {
 
     pub(super) fn step<M: Smooth<Float = T>>(
         &mut self,
-        landscape: &mut Landscape<'_, '_, M>,
+        h: &mut PenaltyFunction<'_, '_, M>,
         [point, trial]: &mut [Point<'_, T>; 2],
         level: &mut Level<T>,
-    ) -> Move<T> {
+    ) -> StepResult<T> {
         if self.length == T::ZERO {
             let slope = dot(point.gradient, point.gradient).sqrt();
             self.length = (T::ONE / slope).min(T::of(MAX_LENGTH));
         }
-        let mut failure = Move::Stalled;
+        let mut failure = StepResult::Stalled;
         for _ in 0..MAX_SHORTENINGS {
             trial.x.copy_from_slice(point.x);
             add_scaled(-self.length, point.gradient, trial.x);
@@ -63,15 +63,15 @@ impl<T: Real> GradientSteps<T> {
                 break;
             }
             let goal = self.reference - T::of(SUFFICIENT_DECREASE) * moved / self.length;
-            match landscape.evaluate(trial) {
+            match h.evaluate(trial) {
                 Some(reached) if reached.value <= goal + level.noise() => {
                     self.learn(point, trial, moved, reached.value);
                     point.copy_from(trial);
                     *level = reached;
-                    return Move::Made(moved.sqrt());
+                    return StepResult::Made(moved.sqrt());
                 }
-                Some(_) => failure = Move::Stalled,
-                None => failure = Move::NonFinite,
+                Some(_) => failure = StepResult::Stalled,
+                None => failure = StepResult::NonFinite,
             }
             self.length *= T::of(SHORTENING);
         }

@@ -2,11 +2,11 @@
 
 mod curvature;
 mod gradient;
-mod landscape;
 mod methods;
 mod model;
 mod newton;
 mod path;
+mod penalty_function;
 mod polish;
 mod semismooth;
 mod start;

@@ -2,8 +2,8 @@
 
 use super::Smooth;
 use super::curvature::Curvature;
-use super::gradient::Move;
-use super::landscape::{Landscape, Level, Point};
+use super::gradient::StepResult;
+use super::penalty_function::{Level, PenaltyFunction, Point};
 use super::semismooth::{NewtonArrays, Semismooth, Trial};
 use crate::linalg::dot;
 use crate::numbers::Real;
@@ -55,18 +55,18 @@ impl<T: Real> NewtonSteps<T> {
     /// until the last. The test of line 2 is (4.1), which Algorithm 2 makes after each turn.
     pub(super) fn step<M: Smooth<Float = T>>(
         &mut self,
-        landscape: &mut Landscape<'_, '_, M>,
+        h: &mut PenaltyFunction<'_, '_, M>,
         [point, trial]: &mut [Point<'_, T>; 2],
         level: &mut Level<T>,
         arrays: &mut NewtonArrays<'_, T>,
         tuning: Tuning<T>,
-    ) -> Option<Move<T>> {
+    ) -> Option<StepResult<T>> {
         // Line 1.
         let tau = self.tau.get_or_insert(T::of(FIRST_TAU));
 
         // Line 3: a trial point Y for (4.5) that meets (4.6).
         let mut hessian = Curvature {
-            landscape,
+            h,
             point,
             spare: trial,
             level: *level,
@@ -77,7 +77,7 @@ impl<T: Real> NewtonSteps<T> {
             Trial::Failed => None,
             Trial::Found(promise) => {
                 trial.x.copy_from_slice(arrays.candidate);
-                landscape.evaluate(trial).map(|reached| (reached, promise))
+                h.evaluate(trial).map(|reached| (reached, promise))
             }
         };
 
@@ -93,10 +93,10 @@ impl<T: Real> NewtonSteps<T> {
             Some((reached, _)) if rho >= T::of(ETA_1) => {
                 point.copy_from(trial);
                 *level = reached;
-                Move::Made(dot(arrays.direction, arrays.direction).sqrt())
+                StepResult::Made(dot(arrays.direction, arrays.direction).sqrt())
             }
-            Some(_) => Move::Rejected,
-            None => Move::Stalled,
+            Some(_) => StepResult::Rejected,
+            None => StepResult::Stalled,
         };
 
         // Line 6: τ falls if ρ ≥ η₂, and rises if ρ < η₁. Far below the curvature 1/α, it would take

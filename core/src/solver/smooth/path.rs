@@ -1,9 +1,9 @@
 //! The path by gradient and Newton steps, for any smooth objective and any penalty.
 
-use super::gradient::{GradientSteps, Move};
-use super::landscape::{Landscape, Level, Point, Term};
+use super::gradient::{GradientSteps, StepResult};
 use super::model::Smooth;
 use super::newton::{NewtonSteps, Tuning};
+use super::penalty_function::{Level, PenaltyFunction, Point, Term};
 use super::semismooth::NewtonArrays;
 use crate::numbers::{Layout, Memory, Real};
 use crate::solver::{
@@ -72,57 +72,57 @@ impl<T: Real, M: Smooth<Float = T>, V: Variant> Path<M> for SmoothPath<T, V> {
     }
 
     fn begin(&mut self, problem: &mut Subproblem<'_, '_, M>) {
-        let (landscape, [point, spare], _) = &mut self.open(problem);
-        landscape.approximate(point.x, spare.x);
+        let (h, [point, spare], _) = &mut self.open(problem);
+        h.approximate(point.x, spare.x);
         self.level = None;
     }
 
     fn value(&mut self, problem: &mut Subproblem<'_, '_, M>, point: Held) -> T {
-        let (landscape, [iterate, spare], _) = &mut self.open(problem);
+        let (h, [iterate, spare], _) = &mut self.open(problem);
         let level = match point {
-            Held::InMatrix => landscape.evaluate(iterate),
+            Held::InMatrix => h.evaluate(iterate),
             Held::InLabels => {
-                landscape.run.current.expand(spare.x);
-                landscape.evaluate(spare)
+                h.run.current.expand(spare.x);
+                h.evaluate(spare)
             }
         };
         level.map_or(T::INFINITY, |level| level.value)
     }
 
     fn step(&mut self, problem: &mut Subproblem<'_, '_, M>) -> InnerStep<T> {
-        let (landscape, points, newton_scratch) = &mut self.open(problem);
+        let (h, points, newton_scratch) = &mut self.open(problem);
         if self.level.is_none() {
-            self.level = landscape.evaluate(&mut points[0]);
-            self.choose_steps(landscape.run.settings.newton_below);
+            self.level = h.evaluate(&mut points[0]);
+            self.choose_steps(h.run.settings.newton_below);
         }
         let Some(level) = &mut self.level else {
             return InnerStep::NonFinite;
         };
-        let mut outcome = Move::Stalled;
+        let mut outcome = StepResult::Stalled;
         if V::HAS_NEWTON && self.takes_newton_steps {
             let tuning = match V::IS_PUBLISHED {
                 true => Tuning::published(),
                 false => Tuning::adaptive(),
             };
             let arrays = &mut NewtonArrays::carve(newton_scratch);
-            match self.newton.step(landscape, points, level, arrays, tuning) {
+            match self.newton.step(h, points, level, arrays, tuning) {
                 None => return InnerStep::Pending,
                 // A gradient step takes its place.
-                Some(Move::Stalled) => self.gradient.begin(level),
+                Some(StepResult::Stalled) => self.gradient.begin(level),
                 Some(taken) => outcome = taken,
             }
         }
-        if matches!(outcome, Move::Stalled) {
-            outcome = self.gradient.step(landscape, points, level);
+        if matches!(outcome, StepResult::Stalled) {
+            outcome = self.gradient.step(h, points, level);
         }
         let length = match outcome {
-            Move::Made(length) => length,
-            Move::Rejected => T::INFINITY,
-            Move::Stalled => T::ZERO,
-            Move::NonFinite => return InnerStep::NonFinite,
+            StepResult::Made(length) => length,
+            StepResult::Rejected => T::INFINITY,
+            StepResult::Stalled => T::ZERO,
+            StepResult::NonFinite => return InnerStep::NonFinite,
         };
         let [point, spare] = points;
-        let Some(second) = landscape.step_second_block(point, spare.x, level) else {
+        let Some(second) = h.step_second_block(point, spare.x, level) else {
             return InnerStep::NonFinite;
         };
         self.residual = point.residual().max(second.residual);
@@ -164,13 +164,13 @@ impl<T: Real, V: Variant> SmoothPath<T, V> {
     fn open<'a, 'r, M: Smooth<Float = T>>(
         &self,
         problem: &'a mut Subproblem<'_, 'r, M>,
-    ) -> (Landscape<'a, 'r, M>, [Point<'a, T>; 2], Memory<'a, T>) {
+    ) -> (PenaltyFunction<'a, 'r, M>, [Point<'a, T>; 2], Memory<'a, T>) {
         let (sigma, epsilon, multiplier) =
             (problem.theta.sigma, problem.theta.epsilon, self.multiplier);
         let mut scratch = problem.scratch.lend();
         let points = Point::pair(problem.x, &mut scratch);
         let newton_scratch = scratch.part(&Self::NEWTON_SCRATCH);
-        let landscape = Landscape {
+        let h = PenaltyFunction {
             model: problem.model,
             run: problem.run,
             scratch,
@@ -179,7 +179,7 @@ impl<T: Real, V: Variant> SmoothPath<T, V> {
                 false => Term::Penalty { sigma, epsilon },
             },
         };
-        (landscape, points, newton_scratch)
+        (h, points, newton_scratch)
     }
 
     /// Section 5.2: a subproblem takes Newton steps if it begins with ζ ≤ ζ̄.

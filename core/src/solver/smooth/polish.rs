@@ -1,8 +1,8 @@
 //! Polish (3.1) for any smooth objective: projected gradient steps on the weights.
 
 use super::Smooth;
-use super::gradient::{GradientSteps, Move};
-use super::landscape::{Landscape, Level, Point, Term};
+use super::gradient::{GradientSteps, StepResult};
+use super::penalty_function::{Level, PenaltyFunction, Point, Term};
 use crate::geometry::oblique::project;
 use crate::linalg::largest;
 use crate::numbers::{Extent, Layout, Memory, Real};
@@ -50,9 +50,9 @@ impl<T: Real, M: Smooth<Float = T>, const ENLISTS: bool> Polish<M> for GradientP
         *value = model.value(run, scratch);
         run.offer_polished(*value);
         // What befalls a start that has lost does not describe the answer.
-        let has_lost = *value > run.ledger.best + run.noise(*value);
+        let has_lost = *value > run.state.best + run.noise(*value);
         match status {
-            Status::NonFinite => run.ledger.outcome = status,
+            Status::NonFinite => run.state.outcome = status,
             Status::IterationLimit if !has_lost => run.reach_limit(),
             _ => {}
         }
@@ -69,7 +69,7 @@ impl<T: Real, const ENLISTS: bool> GradientPolish<T, ENLISTS> {
     ) -> Status {
         let [x] = scratch.floats(&EXPANDED);
         let mut points = Point::pair(x, &mut scratch);
-        let mut landscape = Landscape {
+        let mut h = PenaltyFunction {
             model,
             run,
             scratch,
@@ -77,23 +77,23 @@ impl<T: Real, const ENLISTS: bool> GradientPolish<T, ENLISTS> {
         };
         if self.level.is_none() {
             let [point, spare] = &mut points;
-            landscape.run.current.expand(point.x);
-            landscape.approximate(point.x, spare.x);
-            self.level = landscape.evaluate(point);
+            h.run.current.expand(point.x);
+            h.approximate(point.x, spare.x);
+            self.level = h.evaluate(point);
             self.level.inspect(|level| self.steps.begin(level));
         }
         let Some(level) = &mut self.level else {
             return Status::NonFinite;
         };
-        let outcome = self.steps.step(&mut landscape, &mut points, level);
+        let outcome = self.steps.step(&mut h, &mut points, level);
         let [point, spare] = &mut points;
-        let second = landscape.step_second_block(point, spare.x, level);
-        write_weights(point.x, landscape.run);
+        let second = h.step_second_block(point, spare.x, level);
+        write_weights(point.x, h.run);
         self.iterations += 1;
         let tolerance = T::of(0.1) * T::ROOT_EPSILON * level.slope.max(T::of(0.01));
         let status = match (outcome, second) {
-            (Move::NonFinite, _) | (_, None) => Status::NonFinite,
-            (Move::Stalled, Some(second)) if second.length == T::ZERO => Status::Converged,
+            (StepResult::NonFinite, _) | (_, None) => Status::NonFinite,
+            (StepResult::Stalled, Some(second)) if second.length == T::ZERO => Status::Converged,
             (_, Some(second)) if point.residual().max(second.residual) <= tolerance => {
                 Status::Converged
             }
@@ -104,7 +104,7 @@ impl<T: Real, const ENLISTS: bool> GradientPolish<T, ENLISTS> {
             && status == Status::Converged
             && self.revivals < MAX_REVIVALS
             && let Some(lower) =
-                revive(&mut landscape, point, spare).filter(|found| found.value < level.value)
+                revive(&mut h, point, spare).filter(|found| found.value < level.value)
         {
             point.copy_from(spare);
             *level = lower;
@@ -119,31 +119,31 @@ impl<T: Real, const ENLISTS: bool> GradientPolish<T, ENLISTS> {
 /// Where f depends on squares, a zero row has no gradient however much it could gain. This reads
 /// the gradient at a small weight instead, and gives that weight to the rows that it would help.
 fn revive<T: Real, M: Smooth<Float = T>>(
-    landscape: &mut Landscape<'_, '_, M>,
+    h: &mut PenaltyFunction<'_, '_, M>,
     point: &Point<'_, T>,
     trial: &mut Point<'_, T>,
 ) -> Option<Level<T>> {
-    let (n, k) = (landscape.run.shape.rows, landscape.run.shape.clusters);
+    let (n, k) = (h.run.shape.rows, h.run.shape.clusters);
     let small = T::of(0.05) / T::count(n).sqrt();
     let zero_rows = || (0..n).filter(|&row| point.x[row * k..][..k].iter().all(|&x| x == T::ZERO));
     zero_rows().next()?;
     trial.x.copy_from_slice(point.x);
     zero_rows().for_each(|row| trial.x[row * k..][..k].fill(small));
     project(trial.x, k);
-    landscape.term = Term::Nothing;
-    let probe = landscape.evaluate(trial);
-    landscape.term = Term::Support;
+    h.term = Term::Nothing;
+    let probe = h.evaluate(trial);
+    h.term = Term::Support;
     probe?;
     trial.x.copy_from_slice(point.x);
     let mut has_revived = false;
-    for row in zero_rows().filter(|&row| !landscape.model.is_blank(row)) {
+    for row in zero_rows().filter(|&row| !h.model.is_blank(row)) {
         let (column, fall) = largest(trial.gradient[row * k..][..k].iter().map(|&slope| -slope));
         if fall > T::ZERO {
             (trial.x[row * k + column], has_revived) = (small, true);
         }
     }
     project(trial.x, k);
-    has_revived.then(|| landscape.evaluate(trial))?
+    has_revived.then(|| h.evaluate(trial))?
 }
 
 /// A row whose weight has gone keeps its label.

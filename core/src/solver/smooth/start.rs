@@ -24,7 +24,7 @@ impl<T: Real, M: Model<Float = T>> Start<M> for RandomStart {
     const X: Option<Extent> = Some(Extent::N_K);
 
     fn step(&mut self, _: &mut M, run: &mut Run<'_, T>, x: &mut [T], _: Memory<'_, T>) -> Flow {
-        Self::draw(&mut run.ledger.random, x, run.shape.clusters);
+        Self::draw(&mut run.state.random, x, run.shape.clusters);
         Flow::Done
     }
 }

@@ -85,14 +85,14 @@ impl<'a, T: Real> Point<'a, T> {
 }
 
 /// h, for the length of one step.
-pub(super) struct Landscape<'a, 'r, M: Smooth> {
+pub(super) struct PenaltyFunction<'a, 'r, M: Smooth> {
     pub(super) model: &'a mut M,
     pub(super) run: &'a mut Run<'r, M::Float>,
     pub(super) scratch: Memory<'a, M::Float>,
     pub(super) term: Term<M::Float>,
 }
 
-impl<T: Real, M: Smooth<Float = T>> Landscape<'_, '_, M> {
+impl<T: Real, M: Smooth<Float = T>> PenaltyFunction<'_, '_, M> {
     pub(super) fn approximate(&mut self, x: &[T], spare: &mut [T]) {
         self.model
             .approximate(self.run, x, spare, self.scratch.lend());

@@ -17,7 +17,7 @@ const TRIES_PER_BATCH: usize = 3;
 
 /// Relocates clusters of a model whose M is positive semidefinite, with no negative entry.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Scouts {
+pub struct GrownCandidates {
     /// The products that the present candidates have had.
     products: u32,
     /// The tries that they have supplied.
@@ -35,7 +35,7 @@ const FLOATS: [Extent; 7] = [
     Extent::K,
 ];
 
-struct Camp<'a, T> {
+struct Candidates<'a, T> {
     members: &'a mut [T],
     /// Each row's projection on each candidate's direction. Its square is what that would explain.
     projections: &'a mut [T],
@@ -49,7 +49,7 @@ struct Camp<'a, T> {
     factors: &'a mut [T],
 }
 
-impl<T: Real, M: Spectral<Float = T>> Relocator<M> for Scouts {
+impl<T: Real, M: Spectral<Float = T>> Relocator<M> for GrownCandidates {
     const SCRATCH: Layout = Layout::Floats(&FLOATS);
     /// A candidate arrives full-grown, so it soon shows its worth.
     const HOPE: f64 = 4.0;
@@ -75,7 +75,7 @@ impl<T: Real, M: Spectral<Float = T>> Relocator<M> for Scouts {
             gains,
             factors,
         ] = scratch.floats(&FLOATS);
-        let mut camp = Camp {
+        let mut candidates = Candidates {
             members,
             projections,
             explained,
@@ -86,11 +86,11 @@ impl<T: Real, M: Spectral<Float = T>> Relocator<M> for Scouts {
         };
         let k = run.shape.clusters;
         if !core::mem::replace(&mut self.knows_incumbent, true) {
-            camp.measure_incumbent(model.affinity(), run);
+            candidates.measure_incumbent(model.affinity(), run);
             return Flow::Continue;
         }
         // Blind tries reach what the estimates undervalue, such as clusters of a few rows.
-        if run.settings.effort == Effort::Thorough && run.ledger.random.below(2) == 0 {
+        if run.settings.effort == Effort::Thorough && run.state.random.below(2) == 0 {
             return RandomSeeds.step(model, run, incumbent, scratch);
         }
         if self.tries as usize >= TRIES_PER_BATCH.min(k) {
@@ -98,25 +98,25 @@ impl<T: Real, M: Spectral<Float = T>> Relocator<M> for Scouts {
         }
         if self.products as usize <= BARS.len() {
             match self.products {
-                0 => camp.seed(run, incumbent),
-                1 => camp.recruit(T::of(BARS[0])),
-                _ => camp.recruit(T::of(BARS[1])),
+                0 => candidates.seed(run, incumbent),
+                1 => candidates.recruit(T::of(BARS[0])),
+                _ => candidates.recruit(T::of(BARS[1])),
             }
-            camp.project(model.affinity(), run);
+            candidates.project(model.affinity(), run);
             self.products += 1;
             return Flow::Continue;
         }
         self.tries += 1;
-        camp.tabulate(incumbent.labels());
-        let (dissolved, candidate) = camp.choose(run);
+        candidates.tabulate(incumbent.labels());
+        let (dissolved, candidate) = candidates.choose(run);
         incumbent.dissolve(run, dissolved);
-        camp.install(run, incumbent.labels(), dissolved, candidate);
+        candidates.install(run, incumbent.labels(), dissolved, candidate);
         incumbent.mend(model, run);
         Flow::Done
     }
 }
 
-impl<T: Real> Camp<'_, T> {
+impl<T: Real> Candidates<'_, T> {
     /// The model's memory must describe the incumbent.
     fn measure_incumbent(&mut self, affinity: &impl Affinity<T>, run: &mut Run<'_, T>) {
         let (k, backend, x) = (run.shape.clusters, run.backend, &run.current);
@@ -231,7 +231,7 @@ impl<T: Real> Camp<'_, T> {
 
     /// The estimates ignore how the other clusters adapt, so losses are discounted, and at random.
     fn choose(&mut self, run: &mut Run<'_, T>) -> (u32, usize) {
-        let (k, random) = (run.shape.clusters, &mut run.ledger.random);
+        let (k, random) = (run.shape.clusters, &mut run.state.random);
         let spread = run.settings.effort.pick(T::ZERO, T::of(0.175), T::of(0.6));
         let merits = self.losses.chunks_exact(k).flat_map(|losses| {
             let weight = T::of(0.5) + spread * random.uniform();
