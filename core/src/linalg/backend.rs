@@ -3,31 +3,8 @@
 use core::ops::Range;
 
 use super::kernels;
+use super::product::Product;
 use crate::numbers::{Pattern, Real};
-
-/// Which product of row-major matrices is meant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
-    /// out = A B.
-    Plain,
-    /// out = A Bᵀ.
-    SecondTransposed,
-    /// out += Aᵀ B.
-    AddFirstTransposed,
-}
-
-/// A dense product whose result has `rows` × `columns` entries, each a sum of `terms` terms.
-#[derive(Clone, Copy, Debug)]
-pub struct Product {
-    /// Which factor is transposed.
-    pub form: Form,
-    /// The rows of the result.
-    pub rows: usize,
-    /// The length of each sum.
-    pub terms: usize,
-    /// The columns of the result.
-    pub columns: usize,
-}
 
 /// Work on a range of rows. It writes those rows' share of an output, and adds to some sums.
 pub type RowJob<'a, T> = dyn Fn(Range<usize>, &mut [T], &mut [T]) + Sync + 'a;

@@ -10,6 +10,7 @@ mod nonnegative_least_squares;
 mod operator;
 mod plain;
 mod polar;
+mod product;
 mod row;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod simd;
@@ -23,7 +24,7 @@ use plain as kernels;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use simd as kernels;
 
-pub use backend::{Backend, Form, Portable, Product, RowJob};
+pub use backend::{Backend, Portable, RowJob};
 pub(crate) use block_eigen::*;
 pub use cholesky::invert_cholesky_factor;
 pub(crate) use cholesky::*;
@@ -35,6 +36,7 @@ pub use matrix_free::Operator;
 pub(crate) use matrix_free::measure_operator;
 pub(crate) use nonnegative_least_squares::{least_squares_scratch, nonnegative_least_squares};
 pub(crate) use polar::polar_factor;
+pub use product::{Form, Product};
 pub(crate) use row::{PartLayout, Row};
 pub(crate) use subspace::{Subspace, TALL, fill_at_random};
 pub(crate) use symmetric_eigen::*;

@@ -1,5 +1,6 @@
 //! Floats, borrowed matrices, workspaces and random numbers.
 
+mod blocks;
 mod error;
 mod matrix;
 mod random;
@@ -8,11 +9,11 @@ mod sum;
 mod supply;
 mod workspace;
 
+pub(crate) use blocks::Block;
 pub use error::Error;
 pub use matrix::{Matrix, Pattern};
 pub use random::Random;
 pub use real::Real;
 pub(crate) use sum::{Sum, add_compensated};
-pub(crate) use supply::Block;
 pub use supply::Supply;
 pub use workspace::{Dimension, Extent, Layout, Memory, Shape, Workspace, WorkspaceSize};
