@@ -25,11 +25,11 @@ use plain as kernels;
 use simd as kernels;
 
 pub use backend::{Backend, Portable, RowJob};
-pub(crate) use block_eigen::*;
+pub(crate) use block_eigen::{Accuracy, BlockEigen, Spectrum};
 pub use cholesky::invert_cholesky_factor;
-pub(crate) use cholesky::*;
+pub(crate) use cholesky::orthonormalise;
 pub use dense::multiply;
-pub(crate) use dense::*;
+pub(crate) use dense::{inner_products, transpose};
 pub use kernels::simd_level;
 pub(crate) use linear_assignment::LinearAssignment;
 pub use matrix_free::Operator;
@@ -39,5 +39,7 @@ pub(crate) use polar::polar_factor;
 pub use product::{Form, Product};
 pub(crate) use row::{PartLayout, Row};
 pub(crate) use subspace::{Subspace, TALL, fill_at_random};
-pub(crate) use symmetric_eigen::*;
-pub(crate) use vector::*;
+pub(crate) use symmetric_eigen::{symmetric_eigen, top_of_two};
+pub(crate) use vector::{
+    add_scaled, dot, largest, largest_in_lanes, largest_magnitude, scale, vectorised,
+};

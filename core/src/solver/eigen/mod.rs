@@ -11,13 +11,15 @@ mod rotation;
 mod row_gram;
 mod start;
 
-pub(crate) use affinity::*;
-pub(crate) use candidates::*;
+pub(crate) use affinity::{Affinity, Blocks, Spectral};
+pub(crate) use candidates::GrownCandidates;
 pub(crate) use embedding::EmbeddingStart;
 pub use embedding::{Embeddable, eigenvalue_scratch, leading_eigenvalues};
-pub(crate) use moves::*;
-pub(crate) use polish::*;
-pub(crate) use quadratic::*;
+pub(crate) use moves::EigenScores;
+pub(crate) use polish::{PerronPolish, ProjectedPolish};
+pub(crate) use quadratic::{
+    GAUSS_NEWTON_SCRATCH, gauss_newton_schedule, gauss_newton_terms, invert_gram, row_products,
+};
 pub(crate) use rotation::RotationSearch;
 pub(crate) use row_gram::RowGram;
-pub(crate) use start::*;
+pub(crate) use start::SvdStart;
