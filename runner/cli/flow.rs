@@ -30,8 +30,9 @@ pub struct Job<'a> {
     /// The demo's data, which has no file of its own.
     pub sample: Option<Dataset>,
     /// Every file that was read, and that the result must therefore not replace.
-    files: Vec<PathBuf>,
-    warnings: Vec<Warning>,
+    pub files: Vec<PathBuf>,
+    /// Those of the inputs beside the data.
+    pub warnings: Vec<Warning>,
 }
 
 impl<'a> Job<'a> {
@@ -53,12 +54,6 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// Takes note of a matrix that is read beside the data.
-    pub fn also_reads(&mut self, other: &Dataset) {
-        self.files.extend_from_slice(other.files());
-        self.warnings.extend_from_slice(other.warnings());
-    }
-
     /// Solves with `builder(k, options)`, and presents the answer.
     pub fn solve<B: Builder>(
         mut self,
@@ -68,9 +63,10 @@ impl<'a> Job<'a> {
     ) -> Result<()> {
         let (ClusterCount::Exactly(k) | ClusterCount::Between(k, _)) = count;
         let prepare = self.shared.prepare().for_model(&builder(k, Options::new()));
+        let source = data.source().to_owned();
         let (data, options) = self.prepare(data, count, &prepare)?;
         let builder = |k| builder(k, options.clone());
-        let name_the_data = |error| Failure::from(error).at(data.data().source());
+        let name_the_data = |error| Failure::from(error).at(&source);
         match count {
             ClusterCount::Exactly(k) => {
                 let answer = builder(k).fit(&data).map_err(name_the_data)?;

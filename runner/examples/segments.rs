@@ -10,7 +10,7 @@ pub fn run(table: &str, new_rows: &str, model_file: &str) -> Result<Vec<Option<u
     let reader = Reader::new();
     let prepare = Prepare::new().missing(Missing::Mean).scale(Scale::Standard);
     let data = prepare.fit(reader.read(table)?)?;
-    for warning in data.data().warnings() {
+    for warning in data.warnings() {
         eprintln!("warning: {warning}");
     }
 

@@ -195,6 +195,10 @@ fn what_a_model_cannot_do_is_refused_with_the_reason() {
         .model()
         .unwrap();
     let scaled = Prepare::new().scale(Scale::Max).fit(data.clone()).unwrap();
+    let holed = Prepare::new()
+        .missing(Missing::Drop)
+        .fit(dense(2, &[0.0, 1.0, f64::NAN, 0.0, 1.0, 0.0]))
+        .unwrap();
     let refusals = [
         (
             model.predict(dense(3, &[1.0; 3])).map(drop),
@@ -218,6 +222,19 @@ fn what_a_model_cannot_do_is_refused_with_the_reason() {
             Pca::new(1).fit(&data).unwrap().fit().model().map(drop),
             "Components",
         ),
+        (
+            Unmix::new(2).fit(&data).unwrap().fit().model().map(drop),
+            "Unmixing",
+        ),
+        (
+            Report::new(&Cluster::new(2).fit(&scaled).unwrap(), &data).map(drop),
+            "not of this data",
+        ),
+        (Graph::new(2).fit(&holed).map(drop), "rows were dropped"),
+        (
+            choose_k(2..=3, |_| Cluster::new(4), &data).map(drop),
+            "pass k on",
+        ),
     ];
     for (result, words) in refusals {
         let error = result.unwrap_err();
@@ -226,6 +243,14 @@ fn what_a_model_cannot_do_is_refused_with_the_reason() {
             "{error}"
         );
     }
+    assert!(
+        model
+            .clone()
+            .negative(orthant::Negative::Clip)
+            .unwrap()
+            .predict(dense(2, &[1.0, -1.0]))
+            .is_ok()
+    );
     assert_eq!(
         model.save("no such folder/model.npz").unwrap_err().kind(),
         ErrorKind::System
@@ -288,6 +313,14 @@ fn a_report_is_of_its_own_data_and_replaces_nothing_unasked() {
     );
     let folder = folder.force(true);
     assert!(folder.write(&report).is_ok());
+    let parts = orthant::Reader::new()
+        .read(place.path().join("fit/parts.csv"))
+        .unwrap();
+    let of_parts = Cluster::new(1).fit(&parts).unwrap();
+    let error = folder
+        .write(&Report::new(&of_parts, &parts).unwrap())
+        .unwrap_err();
+    assert!(error.to_string().contains("is an input"), "{error}");
     assert!(
         folder
             .protect([place.path().join("fit/labels.csv")])

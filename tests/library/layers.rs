@@ -6,7 +6,6 @@ use std::fs;
 use std::path::Path;
 
 #[test]
-#[ignore]
 fn the_core_keeps_its_layers() {
     check("core/src", "numbers linalg geometry solver predict models");
 }
@@ -17,7 +16,6 @@ fn the_c_library_has_no_cycle() {
 }
 
 #[test]
-#[ignore]
 fn the_runner_keeps_its_layers() {
     check(
         "runner/src",

@@ -358,9 +358,8 @@ fn dropped_rows_can_be_traced_back() {
         (prepared.kept_rows(), prepared.input_rows()),
         (Some(&[0, 2][..]), 3)
     );
-    assert_eq!(prepared.data().row_names().unwrap(), ["x", "z"]);
     assert_eq!(prepared.input_row_names().unwrap(), ["x", "y", "z"]);
-    assert_eq!(kinds(prepared.data().warnings()), [WarningKind::Data]);
+    assert_eq!(kinds(prepared.warnings()), [WarningKind::Data]);
 }
 
 #[test]
@@ -379,7 +378,7 @@ fn bad_cells_of_new_rows_can_be_treated_in_another_way() {
         .apply(new)
         .unwrap();
     assert_eq!(prepared.matrix().to_vec(), [0., 0.]);
-    assert_eq!(kinds(prepared.data().warnings()), [WarningKind::Data; 2]);
+    assert_eq!(kinds(prepared.warnings()), [WarningKind::Data; 2]);
 }
 
 #[test]
@@ -439,7 +438,7 @@ fn a_matrix_without_cells_keeps_its_shape() {
         for shape in [(0, 0), (0, 3), (3, 0)] {
             let empty = Matrix::dense(shape.0, shape.1, Vec::new()).unwrap();
             let steps = steps.clone().scale(scale).weighting(Weighting::Tfidf);
-            let matrix = steps.fit(empty).unwrap().into_data().into_matrix();
+            let matrix = steps.fit(empty).unwrap().matrix().clone();
             assert_eq!((matrix.rows(), matrix.columns()), shape);
         }
     }

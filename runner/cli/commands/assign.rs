@@ -32,11 +32,13 @@ impl Arguments {
             None => job.reader.read_assignment(&self.problem)?,
         };
         let (n, prepare) = (flows.matrix().columns(), self.shared.prepare());
+        let source = flows.source().to_owned();
+        job.files.extend_from_slice(distances.files());
         let distances = prepare.fit(distances)?;
-        job.also_reads(distances.data());
+        job.warnings.extend_from_slice(distances.warnings());
         let (flows, options) = job.prepare(flows, ClusterCount::Exactly(n), &prepare)?;
         let fit = Assign::new().options(options).fit(&flows, &distances);
-        let fit = fit.map_err(|error| Failure::from(error).at(flows.data().source()))?;
+        let fit = fit.map_err(|error| Failure::from(error).at(&source))?;
         job.present(|| Report::new(&fit, &flows))
     }
 }

@@ -147,8 +147,8 @@ impl Fit {
         self.is_optimal
     }
 
-    /// For [`Trace`](crate::Trace) at k = 1: `Some(false)` if xᵀMx is negative by more than rounding
-    /// could make it. Nothing proves that a matrix is copositive.
+    /// For [`Trace::fit`](crate::Trace::fit) at k = 1: `Some(false)` if xᵀMx is negative by more than
+    /// rounding could make it. Nothing proves that a matrix is copositive.
     pub fn is_copositive(&self) -> Option<bool> {
         self.is_copositive
     }

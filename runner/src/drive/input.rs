@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::ops::Deref;
 
+use super::profile::Axis;
 use crate::io::Dataset;
 use crate::matrix::{Matrix, View};
-use crate::prepare::{Preparation, Prepared};
+use crate::prepare::{Needs, Negative, Preparation, Prepared};
 
 /// What `fit` and `predict` take: a [`View`], a [`Matrix`], a [`Dataset`] or [`Prepared`] data, or
 /// a reference to one. The trait is sealed.
@@ -136,15 +137,32 @@ impl<'a> Input<'a> {
         }
     }
 
-    pub(crate) fn recipe(&self) -> Recipe {
+    pub(crate) fn recipe(&self, needs: Needs) -> Recipe {
+        let mut preparation = self
+            .prepared
+            .map(Prepared::preparation)
+            .cloned()
+            .unwrap_or_default();
+        // The fit would have refused a negative cell, and so must its model.
+        if preparation.is_identity()
+            && preparation.negative == Negative::Allow
+            && needs.negative != Negative::Allow
+        {
+            preparation.negative = Negative::Error;
+        }
         Recipe {
             column_names: self.column_names().map(Vec::from),
             is_text: self.is_text(),
-            preparation: self
-                .prepared
-                .map(Prepared::preparation)
-                .cloned()
-                .unwrap_or_default(),
+            preparation,
+        }
+    }
+
+    /// How many items a model labels.
+    pub(crate) fn items(&self, axis: Axis) -> usize {
+        if axis == Axis::Columns {
+            self.view.columns
+        } else {
+            self.rows()
         }
     }
 }

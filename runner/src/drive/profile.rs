@@ -20,8 +20,18 @@ pub(crate) struct Profile {
     pub(crate) curve: Curve,
     /// How the parts label a new row, if they can.
     pub(crate) rule: Option<Rule>,
+    pub(crate) proves: Option<Proof>,
     /// Whether the weights are worth showing beside the members' names.
     pub(crate) shows_weights: bool,
+}
+
+/// What an answer can prove.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Proof {
+    /// That no X is below some value.
+    Bound,
+    /// At k = 1, that the matrix is not copositive.
+    NotCopositive,
 }
 
 /// What a model labels.
@@ -60,6 +70,7 @@ impl Profile {
             needs: Needs::default(),
             curve,
             rule: None,
+            proves: None,
             shows_weights: false,
         }
     }

@@ -42,6 +42,13 @@ pub(crate) struct Description {
 
 impl<'a> Session<'a> {
     pub(crate) fn new(options: &'a Options, input: Input<'a>, axis: Axis) -> Result<Self> {
+        if input.kept().is_some() && matches!(axis, Axis::Square | Axis::Permutation) {
+            return Err(Error::input(message!(
+                "rows were dropped, so they no longer match the columns; use ",
+                Setting::MISSING.to("zero"),
+                " instead"
+            )));
+        }
         let start = match (&options.start, axis) {
             (Some(start), Axis::Columns) => Some(Cow::Borrowed(start)),
             (Some(start), _) => Some(kept_start(start, input)?),
@@ -258,7 +265,7 @@ impl<'a> Session<'a> {
             recipe: description
                 .parts
                 .as_ref()
-                .map(|_| self.input.recipe())
+                .map(|_| self.input.recipe(profile.needs))
                 .unwrap_or_default(),
             parts: description.parts,
             residuals: description.residuals.map(|all| items.spread(all, 1)),

@@ -100,8 +100,7 @@ impl Model {
         };
         save().map_err(|error| {
             Error::system(format!(
-                "cannot write the model ({}); make room, or choose another path",
-                error.kind()
+                "cannot write the model ({error}); check that its folder exists and has room"
             ))
             .at(Source::from(path))
         })

@@ -49,7 +49,7 @@ impl Model {
     pub fn of(answer: &impl Answer) -> Result<Self> {
         Self::from_detail(answer.fit(), answer.detail()).ok_or_else(|| {
             Error::input(match answer.fit().parts() {
-                Some(_) => "the loadings need their means; take the model of the `Components`".to_owned(),
+                Some(_) => "this fit is only part of an answer; take the model of the `Unmixing` or the `Components` that holds it".to_owned(),
                 None => format!(
                     "an answer of {} has no parts, so it cannot label new rows; solve again with them, or use cluster, unmix or pca",
                     answer.fit().profile.name

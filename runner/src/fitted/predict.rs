@@ -75,7 +75,7 @@ impl Model {
         })
     }
 
-    /// Gives each new row k numbers.
+    /// Gives each new row k numbers, or zeros if preparation drops it.
     ///
     /// | model | the numbers |
     /// | --- | --- |
@@ -118,7 +118,9 @@ impl Model {
             && (input.column_names().zip(self.column_names()))
                 .is_none_or(|(found, wanted)| found == wanted);
         if let Some(prepared) = input.prepared {
-            if !has_the_columns || prepared.preparation() != plan {
+            let found = prepared.preparation();
+            let is_alike = found == plan || (found.is_identity() && plan.is_identity());
+            if !has_the_columns || !is_alike {
                 return Err(Error::input(
                     "these rows were prepared in another way than the model's; give them unprepared, or use `Model::prepare`",
                 ));
@@ -134,13 +136,10 @@ impl Model {
             return work(&mut session, input, &rows);
         }
         session.hold_memory(input.view.bytes().max(8 * input.view.stored() as u64))?;
-        let copy = input
-            .dataset
-            .cloned()
-            .unwrap_or_else(|| input.view.to_matrix().into());
+        let copy = input.dataset.cloned().unwrap_or_else(|| input.view.into());
         let known = copy.warnings().len();
         let prepared = self.prepare(copy)?;
-        prepared.data().warnings()[known..]
+        prepared.warnings()[known..]
             .iter()
             .for_each(|it| session.warn(it.kind(), it.message().clone()));
         let rows = Operand::scan(prepared.matrix().view(), &session.machine)?;

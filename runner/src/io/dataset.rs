@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::image::Image;
-use crate::matrix::{Matrix, Storage};
+use crate::matrix::{Matrix, Storage, View};
 use crate::messages::{Error, Message, Result, Setting, Warning, WarningKind, message, wording};
 
 /// A matrix with its names, and with what reading and preparing it had to say.
@@ -53,6 +53,13 @@ pub(crate) fn pick<T: Clone>(items: &[T], chosen: &[usize]) -> Vec<T> {
 impl From<Matrix> for Dataset {
     fn from(matrix: Matrix) -> Self {
         Self::new(matrix, "matrix")
+    }
+}
+
+/// A copy in f64, which [`Prepare`](crate::Prepare) can change.
+impl From<View<'_>> for Dataset {
+    fn from(view: View<'_>) -> Self {
+        view.to_matrix().into()
     }
 }
 

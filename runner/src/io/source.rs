@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::messages::wording;
+use crate::messages::escape;
 
 /// A file or folder, `-` for standard input, or `FILE:NAME` for a variable, sheet or column.
 ///
@@ -54,10 +54,10 @@ impl fmt::Display for Source {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &*self.path.to_string_lossy() {
             "-" => formatter.write_str("standard input")?,
-            path => formatter.write_str(&wording::plain(path))?,
+            path => formatter.write_str(&escape::terminal(path))?,
         }
         match &self.name {
-            Some(name) => write!(formatter, ":{}", wording::plain(name)),
+            Some(name) => write!(formatter, ":{}", escape::terminal(name)),
             None => Ok(()),
         }
     }

@@ -77,12 +77,12 @@ impl From<orthant_core::Error> for Error {
         match error {
             Core::NotFinite { row, column } => Self::input(message!(
                 cell(row, column),
-                " is not a finite number; correct it, or see ",
+                " is not a finite number; correct it, or prepare the data with ",
                 Setting::MISSING
             )),
             Core::Negative { row, column } => Self::input(message!(
                 cell(row, column),
-                " is negative, and this model needs nonnegative data; see ",
+                " is negative, and this model needs nonnegative data; prepare the data with ",
                 Setting::NEGATIVE
             )),
             Core::Asymmetric { row, column } => Self::input(message!(

@@ -13,13 +13,13 @@ use super::setting::Setting;
 /// let data = orthant::Matrix::dense(1, 1, vec![-1.0])?;
 /// let error = orthant::Cluster::new(1).fit(&data).unwrap_err();
 /// let as_flag = |setting: orthant::Setting| format!("--{}", setting.name());
-/// assert!(error.message().spell(as_flag).ends_with("see --negative"));
+/// assert!(error.message().spell(as_flag).ends_with("with --negative"));
 /// # Ok::<(), orthant::Error>(())
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct Message(Vec<Piece>);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 enum Piece {
     Text(String),
     Setting(Setting),
@@ -87,5 +87,12 @@ impl From<Setting> for Message {
 impl fmt::Display for Message {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(&self.spell(|setting| setting.to_string()))
+    }
+}
+
+/// The sentence, since `unwrap` and `main` show an error in this way.
+impl fmt::Debug for Message {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{:?}", self.to_string())
     }
 }

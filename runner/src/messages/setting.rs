@@ -4,8 +4,8 @@ use std::fmt;
 
 /// A setting that a [`Message`](super::Message) names, perhaps with a value to give it.
 ///
-/// Its name is that of its setter, such as `max_memory`. The command line spells that
-/// `--max-memory`.
+/// Its name is that of the method or the argument that it stands for, such as `max_memory`. The
+/// command line spells that `--max-memory`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Setting {
     name: &'static str,
@@ -25,7 +25,7 @@ impl Setting {
         }
     }
 
-    /// The name of its setter.
+    /// The name of its method or argument.
     pub fn name(self) -> &'static str {
         self.name
     }

@@ -4,28 +4,15 @@ use super::error::{Error, ErrorKind};
 use super::message::message;
 use super::setting::Setting;
 
+use super::escape::terminal;
+
 const LONGEST_QUOTE: usize = 60;
 const LONGEST_LIST: usize = 12;
 
-/// Text without control codes or marks that turn the direction of writing.
-pub(crate) fn plain(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for letter in text.chars() {
-        if letter.is_control()
-            || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-        {
-            safe.extend(letter.escape_default());
-        } else {
-            safe.push(letter);
-        }
-    }
-    safe
-}
-
 pub(crate) fn quoted(text: &str) -> String {
     match text.char_indices().nth(LONGEST_QUOTE) {
-        Some((end, _)) => format!("\"{}…\"", plain(&text[..end])),
-        None => format!("\"{}\"", plain(text)),
+        Some((end, _)) => format!("\"{}…\"", terminal(&text[..end])),
+        None => format!("\"{}\"", terminal(text)),
     }
 }
 

@@ -6,7 +6,7 @@ use super::builder::builder;
 use crate::drive::fit::Fit;
 use crate::drive::input::{Data, Input};
 use crate::drive::options::{Options, Precision};
-use crate::drive::profile::{Axis, Curve, Profile};
+use crate::drive::profile::{Axis, Curve, Profile, Proof};
 use crate::drive::{self, Description, Operand, Pass, Problem, Route, Scaling, Session, Solution};
 use crate::matrix::{Float, View};
 use crate::messages::{Error, Result, Setting, message};
@@ -45,6 +45,7 @@ impl Project {
 
     fn profile(&self) -> Profile {
         Profile {
+            proves: Some(Proof::Bound),
             shows_weights: true,
             ..Profile::new(
                 "project",

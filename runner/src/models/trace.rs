@@ -7,7 +7,7 @@ use super::builder::builder;
 use crate::drive::fit::Fit;
 use crate::drive::input::{Data, Input};
 use crate::drive::options::Options;
-use crate::drive::profile::{Axis, Curve, Profile};
+use crate::drive::profile::{Axis, Curve, Profile, Proof};
 use crate::drive::{self, Description, Operand, Pass, Problem, Route, Scaling, Session, Solution};
 use crate::matrix::{Float, Matrix, View};
 use crate::messages::{Error, Result};
@@ -92,6 +92,7 @@ impl Trace {
                 symmetric: true,
                 ..Needs::default()
             },
+            proves: Some(Proof::NotCopositive),
             shows_weights: true,
             ..Profile::new("trace", "the trace of XᵀMX", Curve::Sum)
         }

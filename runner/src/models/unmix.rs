@@ -1,7 +1,7 @@
 //! Hyperspectral unmixing: ONMF over pixels, then pure spectra and their abundances.
 
 use orthant_core::geometry::UNASSIGNED;
-use orthant_core::internal::{Rule, least_total_angle};
+use orthant_core::internal::least_total_angle;
 use orthant_core::{Unmixer, unmixer_workspace_len};
 
 use super::builder::{Answer, Detail, Detailed, builder};
@@ -69,7 +69,6 @@ impl Unmix {
                 negative: Negative::Clip,
                 ..Needs::default()
             },
-            rule: Some(Rule::SmallestAngle),
             ..Profile::new("unmix", objective, Curve::Residual)
         }
     }

@@ -6,7 +6,7 @@ use super::steps::Preparer;
 use crate::io::{Dataset, pick};
 use crate::matrix::Matrix;
 use crate::matrix::memory::Budget;
-use crate::messages::Result;
+use crate::messages::{Result, Warning};
 
 /// Data that is ready for a model, with the [`Preparation`] that made it so.
 #[derive(Clone, Debug)]
@@ -71,17 +71,22 @@ impl Prepared {
         })
     }
 
-    /// The rows that were kept, with their names, and the warnings of reading and preparing.
-    pub fn data(&self) -> &Dataset {
+    /// Not public, since a model could not tell these rows from unprepared ones.
+    pub(crate) fn data(&self) -> &Dataset {
         &self.data
     }
 
-    /// The same, without a copy.
-    pub fn into_data(self) -> Dataset {
-        self.data
+    /// What may have been misread, and then what preparation changed.
+    pub fn warnings(&self) -> &[Warning] {
+        self.data.warnings()
     }
 
-    /// The prepared cells.
+    /// The name of each column. For text, these are the words.
+    pub fn column_names(&self) -> Option<&[String]> {
+        self.data.column_names()
+    }
+
+    /// The prepared cells alone. Give `fit` and `predict` the whole `Prepared`.
     pub fn matrix(&self) -> &Matrix {
         &self.data.matrix
     }

@@ -8,11 +8,13 @@ use super::outcome::{Details, Names, Outcome, Scene, Seconds, Terms};
 use super::wording::{percent, significant};
 use crate::drive::fit::Fit;
 use crate::drive::input::Input;
-use crate::drive::profile::Axis;
+use crate::drive::profile::{Axis, Proof};
 use crate::fitted::{Kind, Model, Prediction};
 use crate::io::Dataset;
+use crate::matrix::Matrix;
 use crate::messages::{Error, Result, Warning};
 use crate::models::builder::Detail;
+use crate::prepare::Prepared;
 
 pub(super) fn answer<'a>(
     fit: &'a Fit,
@@ -38,21 +40,20 @@ pub(super) fn answer<'a>(
     if profile.axis == Axis::Columns {
         outcome.names = outcome.column_names;
     }
-    let items = if profile.axis == Axis::Columns {
-        outcome.columns
-    } else {
-        outcome.rows
-    };
+    let given = input
+        .prepared
+        .map(Prepared::preparation)
+        .filter(|it| !it.is_identity());
+    let fitted = Some(&fit.recipe.preparation).filter(|it| !it.is_identity());
+    let has_the_parts = |parts: &Matrix| parts.columns == outcome.columns && given == fitted;
     check(
-        items == fit.labels().len()
-            && fit
-                .parts()
-                .is_none_or(|parts| parts.columns == outcome.columns),
+        input.items(profile.axis) == fit.labels().len() && fit.parts().is_none_or(has_the_parts),
     )?;
     outcome.points = outcome.points.filter(|_| profile.axis == Axis::Rows);
     let details = &mut outcome.details;
     details.parts = fit.parts();
-    details.adjacency = (profile.axis == Axis::Square).then_some(input.view);
+    let is_square = [input.view.rows, input.view.columns] == [fit.labels().len(); 2];
+    details.adjacency = (profile.axis == Axis::Square && is_square).then_some(input.view);
     details.shows_weights = profile.shows_weights;
     details.is_permutation = profile.axis == Axis::Permutation;
     details.label_names = fit.label_names.as_deref();
@@ -98,7 +99,7 @@ pub(super) fn answer<'a>(
 }
 
 fn describe_proofs(fit: &Fit, details: &mut Details<'_>) {
-    if fit.profile.name == "project" {
+    if fit.profile.proves == Some(Proof::Bound) {
         let bound = fit.bound().unwrap_or(0.0);
         let verdict = match fit.is_optimal() {
             true => "this answer is proved optimal".to_owned(),
@@ -115,7 +116,7 @@ fn describe_proofs(fit: &Fit, details: &mut Details<'_>) {
             ("optimal", fit.is_optimal().into()),
         ]);
     }
-    if fit.profile.name == "trace" && fit.k() == 1 {
+    if fit.profile.proves == Some(Proof::NotCopositive) && fit.k() == 1 {
         let verdict = match fit.is_copositive() {
             Some(false) => "no: the weights x have xᵀMx < 0",
             _ => "not refuted, which is no proof that it is",
@@ -177,6 +178,9 @@ pub(super) fn prediction<'a>(
             && new.coordinates().is_none_or(|all| all.columns == model.k()),
     )?;
     (outcome.columns, outcome.column_names) = (model.parts().columns, Names(model.column_names()));
+    outcome
+        .inputs
+        .extend(model.source().map(|source| source.path().into()));
     let details = &mut outcome.details;
     details
         .facts
@@ -250,6 +254,7 @@ impl<'a> Outcome<'a> {
             warnings: [input.dataset.map_or(&[][..], Dataset::warnings), warnings].concat(),
             spelling: |setting| setting.to_string(),
             sample: None,
+            inputs: input.dataset.map_or(Vec::new(), |data| data.files().into()),
             details: Details::default(),
         }
     }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::path::PathBuf;
 
 use serde_json::Value;
 
@@ -120,6 +121,8 @@ pub(crate) struct Outcome<'a> {
     pub spelling: fn(Setting) -> String,
     /// Rows to write out, with their names and their columns'.
     pub sample: Option<(&'a Matrix, Names<'a>, Names<'a>)>,
+    /// The files that the data came from, which a result must not replace.
+    pub inputs: Vec<PathBuf>,
     pub details: Details<'a>,
 }
 

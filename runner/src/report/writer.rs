@@ -85,12 +85,12 @@ impl<'a> Report<'a> {
             .is_some_and(|fit| !fit.recipe.preparation.keeps_directions());
         let changed =
             "the endmembers are of the prepared data, and the known spectra were left as they are";
-        let doubts = [(k != count, unequal.as_str()), (is_changed, changed)];
-        let doubts = doubts
+        let cautions = [(k != count, unequal.as_str()), (is_changed, changed)];
+        let cautions = cautions
             .iter()
             .filter(|it| it.0)
             .map(|it| WarningKind::Answer.says(it.1));
-        Ok(self.warn(known.warnings()).warn(&Vec::from_iter(doubts)))
+        Ok(self.warn(known.warnings()).warn(&Vec::from_iter(cautions)))
     }
 
     /// Adds the warnings of a further input, such as a start.

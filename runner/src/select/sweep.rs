@@ -189,6 +189,12 @@ impl<B: Builder> Sweep<'_, B> {
             .map(|limit| limit.saturating_sub(self.began.elapsed()));
         options.sweep_k = Some(self.current);
         let answer = builder.fit(input)?;
+        if answer.fit().k() != k {
+            return Err(Error::input(format!(
+                "the builder for k = {k} asks for {} clusters; pass k on to it",
+                answer.fit().k()
+            )));
+        }
         self.stopped = Some(answer.fit().status())
             .filter(|status| status.is_stop())
             .or(self.stopped);

@@ -35,7 +35,7 @@ pub(super) fn failure(error: io::Error) -> Error {
 }
 
 pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
-    let cause = crate::messages::wording::plain(&cause.to_string());
+    let cause = crate::messages::escape::terminal(&cause.to_string()).into_owned();
     Error::input(format!(
         "the file is damaged or truncated ({cause}); copy or save it again"
     ))

@@ -46,7 +46,7 @@ impl ResultFolder {
         Self { force, ..self }
     }
 
-    /// Adds files that must never be replaced, such as those that were read.
+    /// Adds files that must never be replaced. Those of a report's own data never are.
     pub fn protect(mut self, files: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         self.inputs.extend(files.into_iter().map(Into::into));
         self
@@ -87,7 +87,7 @@ impl ResultFolder {
         names.push(INDEX.to_owned());
         add(&staging, INDEX, &|out| json::write(out, &report.0, &names)).map_err(fail)?;
         // Another run may have finished in the meantime.
-        self.check_inputs()?;
+        self.clone().protect(&report.0.inputs).check_inputs()?;
         self.check_earlier()?;
         staging.commit(&names, &earlier).map_err(fail)?;
         Ok(names)

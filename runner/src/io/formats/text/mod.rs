@@ -9,7 +9,7 @@ use super::input::{InputBytes, failure};
 use super::lines::Lines;
 use crate::io::dataset::Dataset;
 use crate::io::options::ReadOptions;
-use crate::messages::{Error, Result, Setting, message, wording};
+use crate::messages::{Error, Result, Setting, escape, message, wording};
 use words::Counts;
 
 /// One document a line. Up to the last one an empty line counts, so rows match line numbers.
@@ -46,7 +46,7 @@ pub(crate) fn read_lines(
 fn files_below(folder: &Path) -> Result<Vec<PathBuf>> {
     let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
     while let Some(folder) = folders.pop() {
-        let place = |error| failure(error).at(wording::plain(&folder.to_string_lossy()));
+        let place = |error| failure(error).at(escape::terminal(&folder.to_string_lossy()));
         for entry in folder.read_dir().map_err(place)? {
             let entry = entry.map_err(place)?;
             if entry.file_name().as_encoded_bytes().starts_with(b".") {
@@ -106,7 +106,7 @@ pub(crate) fn read_folder(
         match add_file(path, options, &mut counts) {
             Ok(true) => names.push(name),
             Ok(false) => skipped.push(wording::quoted(&name)),
-            Err(error) => return Err(error.at(wording::plain(&name))),
+            Err(error) => return Err(error.at(escape::terminal(&name))),
         }
     }
     if names.is_empty() {
