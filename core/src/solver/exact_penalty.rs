@@ -137,9 +137,10 @@ impl<T: Real, P> ExactPenalty<T, P> {
                 // The rest of line 1: σ₀, ε₀, ε₀^grad, X⁰ on OB₊, and X^feas as `run.current`. The
                 // first step of a closed form projects X⁰ by itself.
                 if is_new && self.t == 0 {
-                    (self.theta.sigma, self.sigma_unit) = (schedule.sigma, schedule.sigma_unit);
-                    (self.theta.epsilon, self.tolerance) =
-                        (run.penalty.epsilon, schedule.inner_tolerance);
+                    let (sigma, epsilon) = (schedule.sigma, run.penalty.epsilon);
+                    self.theta = Theta { sigma, epsilon };
+                    self.tolerance = schedule.inner_tolerance;
+                    self.sigma_unit = schedule.sigma_unit;
                     if P::MEASURES {
                         project(x, k);
                     }
@@ -183,7 +184,7 @@ impl<T: Real, P> ExactPenalty<T, P> {
                     return Flow::Continue;
                 }
 
-                // Lines 5 to 7: leave the loop if ‖XV‖² − 1 ≤ tol^feas. By line 2, t_max ends it too.
+                // Lines 5 to 7: leave the loop if ‖XV‖² − 1 ≤ tol^feas, or by line 2 at t_max.
                 self.violation = path.finish(problem);
                 self.t += 1;
                 self.next = if self.violation <= schedule.feasibility_tolerance {
@@ -196,15 +197,13 @@ impl<T: Real, P> ExactPenalty<T, P> {
                 };
 
                 // Line 8: ε ← γ₁ε, with γ₁ = γ₂^(−1/p) for p < 1; σ ← γ₂σ; ε^grad ← ηε^grad.
-                let sigma =
-                    (self.theta.sigma * schedule.growth).min(T::of(MAX_SIGMA).max(schedule.sigma));
+                let Theta { sigma, epsilon } = self.theta;
+                self.theta.sigma =
+                    (sigma * schedule.growth).min(T::of(MAX_SIGMA).max(schedule.sigma));
                 if P::Path::PENALTIES == Penalties::Any && p < T::ONE {
-                    let least = T::EPSILON.squared().min(self.theta.epsilon);
-                    self.theta.epsilon = (self.theta.epsilon
-                        * (self.theta.sigma / sigma).powf(T::ONE / p))
-                    .max(least);
+                    let gamma_1 = (sigma / self.theta.sigma).powf(T::ONE / p);
+                    self.theta.epsilon = (epsilon * gamma_1).max(T::EPSILON.squared().min(epsilon));
                 }
-                self.theta.sigma = sigma;
                 self.tolerance =
                     (self.tolerance * schedule.tolerance_decay).max(schedule.min_inner_tolerance);
             }
@@ -236,8 +235,8 @@ impl<T: Real, P> ExactPenalty<T, P> {
         Flow::Continue
     }
 
-    /// Begins from a caller's start. It is in `run.current`, which has this `value`, and also in X if `point`
-    /// says so.
+    /// Begins from a caller's start. It is in `run.current`, which has this `value`, and also in X
+    /// if `point` says so.
     pub(crate) fn begin_warm<M: Model<Float = T>>(
         &mut self,
         point: Held,
