@@ -5,6 +5,8 @@ export ORTHANT_DATA := $(abspath $(DATA))
 VENV := target/venv
 FUZZ_SECONDS ?= 600
 CARGO_TEST := cargo test --workspace --all-features --locked
+# Cargo would look for make's job server, which make gives only to itself.
+STEP = MAKEFLAGS= scripts/timed $@
 # The longest come first.
 CHECKS := test-build test-fuzz test-cargo test-install test-firmware lint test-release
 
@@ -19,26 +21,26 @@ test: openblas
 	@scripts/timed "all checks" $(MAKE) --no-print-directory --jobs=2 --output-sync $(CHECKS)
 
 test-build:
-	@scripts/timed $@ $(CARGO_TEST) --no-run
+	@$(STEP) $(CARGO_TEST) --no-run
 
 test-cargo: test-build $(VENV)/ready
 	@scripts/need chromium 'command -v chromium || command -v chromium-browser'
-	@scripts/timed $@ $(CARGO_TEST)
+	@$(STEP) $(CARGO_TEST)
 
 test-fuzz:
-	@scripts/timed $@ fuzz/run 2
+	@$(STEP) fuzz/run 2
 
 test-firmware:
-	@scripts/timed $@ tests/firmware/run.sh test
+	@$(STEP) tests/firmware/run.sh test
 
 test-install:
-	@scripts/timed $@ tests/install.sh
+	@$(STEP) tests/install.sh
 
 test-release:
-	@scripts/timed $@ tests/release/run.sh
+	@$(STEP) tests/release/run.sh
 
 lint: $(VENV)/ready
-	@scripts/timed $@ scripts/lint $(VENV)
+	@$(STEP) scripts/lint $(VENV)
 
 # Times Orthant beside its peers. For a part of it: make bench ARGS="--jobs cluster --threads 1"
 bench: openblas $(VENV)/ready
