@@ -9,8 +9,7 @@ fn main() {
     {
         return;
     }
-    let mut probe = pkg_config::Config::new();
-    if probe.cargo_metadata(false).probe("openblas").is_ok() {
+    if pkg_config::probe_library("openblas").is_ok() {
         println!("cargo::rustc-cfg=openblas");
     } else {
         println!(

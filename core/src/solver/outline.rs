@@ -12,6 +12,7 @@ pub struct Outline {
     pub path: Option<&'static str>,
     /// What improves it there.
     pub refine: Option<&'static str>,
+    fast_refine: Option<&'static str>,
     reads: &'static [PathSetting],
     has_warm_path: bool,
 }
@@ -27,6 +28,7 @@ impl Outline {
             start: P::Start::NAME,
             path: P::Path::NAME,
             refine: P::Refine::NAME,
+            fast_refine: P::Refine::FAST_NAME,
             reads: P::Path::READS,
             has_warm_path: P::HAS_WARM_PATH,
         }
@@ -38,6 +40,14 @@ impl Outline {
         Self {
             start: None,
             path: self.path.filter(|_| self.has_warm_path),
+            ..self
+        }
+    }
+
+    /// The stages at fast effort, which relocates nothing.
+    pub fn fast(self) -> Self {
+        Self {
+            refine: self.fast_refine,
             ..self
         }
     }

@@ -4,7 +4,7 @@ use super::answer::Status;
 use super::settings::Settings;
 use crate::geometry::{Partition, Penalty};
 use crate::linalg::Backend;
-use crate::numbers::{Memory, Random, Real, Shape};
+use crate::numbers::{Extent, Layout, Memory, Random, Real, Shape};
 
 /// The figures that all stages of a solve share.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +43,37 @@ pub struct Run<'a, T> {
     pub(super) labels_every_row: bool,
 }
 
-impl<T: Real> Run<'_, T> {
+/// The answer's weights, and its labels.
+pub(super) const ANSWER: [Extent; 1] = [Extent::N];
+
+impl<'a, T: Real> Run<'a, T> {
+    /// Takes the answer, the point in hand and a model's memory from the front of `rest`.
+    // Inlined, it keeps a firmware's stack small, but would be repeated for each of a host's plans.
+    #[cfg_attr(target_os = "none", inline(always))]
+    #[cfg_attr(not(target_os = "none"), inline(never))]
+    pub(super) fn carve(
+        rest: &mut Memory<'a, T>,
+        (memory, labels_every_row): (&Layout, bool),
+        settings: &'a Settings<T>,
+        backend: &'a dyn Backend<T>,
+        penalty: &'a Penalty<'a, T>,
+        state: &'a mut RunState<T>,
+    ) -> Self {
+        let ([best_weights], [best_labels]) = (rest.floats(&ANSWER), rest.indices(&ANSWER));
+        Self {
+            shape: rest.shape(),
+            settings,
+            backend,
+            penalty,
+            state,
+            current: Partition::carve(rest),
+            memory: rest.part(memory),
+            best_labels,
+            best_weights,
+            labels_every_row,
+        }
+    }
+
     /// The difference below which two values near `value` cannot be told apart.
     pub(crate) fn noise(&self, value: T) -> T {
         T::of(16.0) * T::EPSILON * self.state.magnitude.max(value.abs())

@@ -160,6 +160,8 @@ pub enum Penalties {
 pub trait Refine<M: Model>: Copy + Default {
     /// What users are told that it does, if anything.
     const NAME: Option<&'static str>;
+    /// The same at fast effort.
+    const FAST_NAME: Option<&'static str> = Self::NAME;
     /// Whether it changes labels, so that a caller's start needs no path.
     const SEARCHES: bool = true;
     /// Memory that lasts from its first step to its last, with the model's scratch in it.

@@ -1,10 +1,10 @@
 //! What lasts between steps: a small state, and the layout of the workspace.
 
 use super::exact_penalty::{ExactPenalty, PlanFacts};
-use super::run::RunState;
+use super::run::{ANSWER, RunState};
 use super::{Answer, Held, Method, Model, Phase, Plan, Settings, Status};
 use crate::geometry::{Partition, Stationarity};
-use crate::numbers::{Extent, Layout, Random, Real, Shape, WorkspaceSize};
+use crate::numbers::{Layout, Random, Real, Shape, WorkspaceSize};
 
 /// The lasting state of a solve: plain data, with no references. Its second parameter is inferred
 /// from the model and the method.
@@ -118,8 +118,6 @@ impl<T: Real, P> Default for State<T, P> {
         Self::new()
     }
 }
-
-pub(super) const ANSWER: [Extent; 1] = [Extent::N];
 
 /// The answer, the iterate and the model's memory, then scratch that the stages take turns in.
 pub(super) trait HasLayout<M: Model>: Plan<M> {

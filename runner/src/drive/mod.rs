@@ -4,6 +4,7 @@
 //! A builder opens a [`Session`], describes its [`Problem`], and calls [`solve`].
 
 mod driver;
+mod erased;
 pub(crate) mod fit;
 pub(crate) mod input;
 pub(crate) mod multilevel;

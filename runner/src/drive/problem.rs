@@ -3,6 +3,7 @@
 use orthant_core::internal::{FromLabels, Placement, Smooth};
 use orthant_core::{Auto, Effort, Gradient, Lagrangian, Method as Solves, Model, Newton, Paper};
 
+use super::erased::Unstarted;
 use super::options::Method;
 use super::session::Session;
 use super::solution::{Origin, Solution};
@@ -121,8 +122,13 @@ impl<'p, 's> Pass<'p, 's> {
     }
 
     pub(crate) fn by<M: Model>(self, model: M, method: impl Solves<M>) -> Result<Solution> {
-        self.session
-            .solve(model, method, self.origin, self.effort, self.unit)
+        self.session.solve(
+            Unstarted::new(model, method),
+            self.origin,
+            self.effort,
+            self.unit,
+            false,
+        )
     }
 
     /// For a model whose rows move. From a start, a search needs no memory for finding one.
@@ -134,9 +140,13 @@ impl<'p, 's> Pass<'p, 's> {
     {
         match self.origin {
             Origin::Cold => self.by(model, Auto),
-            Origin::Labels(..) if self.session.is_stopped() => {
-                self.session.place(model, self.origin, self.unit)
-            }
+            Origin::Labels(..) if self.session.is_stopped() => self.session.solve(
+                Unstarted::new(model, Placement),
+                self.origin,
+                Effort::Fast,
+                self.unit,
+                true,
+            ),
             _ => self.by(model, FromLabels),
         }
     }

@@ -3,15 +3,15 @@
 use std::borrow::Cow;
 
 use orthant_core::geometry::{Penalty, UNASSIGNED};
-use orthant_core::internal::{Outline, Placement};
-use orthant_core::{Effort, Method, Model, Phase, Real, Solver, State, Workspace, WorkspaceSize};
+use orthant_core::{Effort, Phase, Real, Workspace};
 
+use super::erased::{Means, Unstarted};
 use super::fit::{Fit, Status};
 use super::input::Input;
 use super::options::{Options, Start};
 use super::profile::{Axis, Profile};
 use super::solution::{Origin, Solution};
-use super::watch::{Steps, Watch};
+use super::watch::Watch;
 use crate::backend::{Machine, zeros};
 use crate::matrix::Matrix;
 use crate::matrix::memory::{available_memory, format_bytes};
@@ -139,85 +139,84 @@ impl<'a> Session<'a> {
         self.warnings.push(kind.says(message));
     }
 
-    /// One core solve. `unit` multiplies its objective.
-    pub(super) fn solve<T: Real, M: Model<Float = T>>(
+    /// One core solve. `unit` multiplies its objective. One that `is_placing` only labels the rows that
+    /// have no label, and does so although the session is stopped.
+    pub(super) fn solve<T: Real>(
         &mut self,
-        model: M,
-        method: impl Method<M>,
+        solver: Unstarted<'_, T>,
         origin: Origin<'_>,
         effort: Effort,
         unit: f64,
+        is_placing: bool,
     ) -> Result<Solution> {
-        let v = self.options.penalty_entries();
-        let penalty = self.options.penalty(&v)?;
-        self.run(model, method, penalty, (origin, effort, unit), true)
+        let Unstarted {
+            size,
+            shape,
+            mut outline,
+            launch,
+        } = solver;
+        if !matches!(origin, Origin::Cold) {
+            outline = outline.warm();
+        }
+        if effort == Effort::Fast {
+            outline = outline.fast();
+        }
+        self.check_memory(size.bytes::<T>() as u64)?;
+        let (mut floats, mut indices, v) = (
+            zeros(size.floats),
+            zeros(size.indices),
+            self.options.penalty_entries(),
+        );
+        let means = Means {
+            workspace: Workspace::new(&mut floats, &mut indices),
+            settings: &self.options.settings().with_effort(effort),
+            machine: &self.machine,
+            penalty: if is_placing {
+                Penalty::new()
+            } else {
+                self.options.penalty(&v)?
+            },
+        };
+        let mut solution = Err(orthant_core::Error::NotStarted.into());
+        launch(means, &mut |solver| {
+            solution = solver
+                .start_from(origin, self.start.as_deref(), shape)
+                .map(|()| {
+                    let answer = self.watch.drive(solver, outline, unit, !is_placing);
+                    self.evaluations += u64::from(answer.evaluations);
+                    Solution::of(&answer, unit, self.watch.stopped)
+                });
+        })?;
+        solution.map(|solution| {
+            if is_placing {
+                self.placed(origin, solution)
+            } else {
+                solution
+            }
+        })
     }
 
-    /// Gives the rows that have no label their best one, even though the session is stopped.
-    pub(super) fn place<M: Model>(
-        &mut self,
-        model: M,
-        origin: Origin<'_>,
-        unit: f64,
-    ) -> Result<Solution>
-    where
-        Placement: Method<M>,
-    {
-        let mut placed = self.run(
-            model,
-            Placement,
-            Penalty::new(),
-            (origin, Effort::Fast, unit),
-            false,
-        )?;
-        placed.status = self.watch.stopped.unwrap_or(placed.status);
-        placed.is_placed = true;
+    /// Gives a placement the status of the stop that called for it, and warns of what it did.
+    fn placed(&mut self, origin: Origin<'_>, placed: Solution) -> Solution {
         if let Origin::Labels(before, _) = origin
             && !self.watch.is_aside
         {
-            let is_new = |(&before, &now): (&u32, &u32)| before == UNASSIGNED && now != UNASSIGNED;
-            if let count @ 1.. = before
-                .iter()
-                .zip(&placed.labels)
-                .filter(|&pair| is_new(pair))
-                .count()
-            {
+            let is_new =
+                |&(&before, &now): &(&u32, &u32)| before == UNASSIGNED && now != UNASSIGNED;
+            if let (count @ 1.., all) = (
+                before.iter().zip(&placed.labels).filter(is_new).count(),
+                before.len(),
+            ) {
                 self.warn(WarningKind::Stopped, format!(
-                    "the search was stopped before it came to {count} of the {} rows, so each of those has its nearest cluster; allow more time for a better answer",
-                    before.len()
-                ));
+"the search was stopped before it came to {count} of the {all} rows, so each of those has its nearest cluster; allow more time for a better answer"
+));
             }
         }
-        Ok(placed)
-    }
-
-    fn run<T: Real, M: Model<Float = T>>(
-        &mut self,
-        model: M,
-        method: impl Method<M>,
-        penalty: Penalty<'_, T>,
-        (origin, effort, unit): (Origin<'_>, Effort, f64),
-        may_stop: bool,
-    ) -> Result<Solution> {
-        let (size, shape) = (WorkspaceSize::of(&model, &method), model.shape());
-        let outline = Outline::of(&model, &method);
-        self.check_memory(size.bytes::<T>() as u64)?;
-        let (mut floats, mut indices) = (zeros(size.floats), zeros(size.indices));
-        let (mut state, workspace) = (State::new(), Workspace::new(&mut floats, &mut indices));
-        let settings = self.options.settings().with_effort(effort);
-        let solver: &mut dyn Steps<T> =
-            &mut Solver::new(model, method, &settings, &mut state, workspace)?
-                .with_backend(&self.machine)
-                .with_penalty(penalty)?;
-        solver.start_from(origin, self.start.as_deref(), [shape.rows, shape.clusters])?;
-        let outline = if matches!(origin, Origin::Cold) {
-            outline
-        } else {
-            outline.warm()
-        };
-        let answer = self.watch.drive(solver, outline, unit, may_stop);
-        self.evaluations += u64::from(answer.evaluations);
-        Ok(Solution::of(&answer, unit, self.watch.stopped))
+        Solution {
+            status: self.watch.stopped.unwrap_or(placed.status),
+            is_placed: true,
+            ..placed
+        }
     }
 
     /// The fit for a solution, with an entry for each item of the input.

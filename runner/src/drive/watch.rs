@@ -1,71 +1,14 @@
-//! Steps a solver under the caller's start, observer and time limit.
+//! Steps a solver under the caller's observer and time limit.
 
 use std::time::Instant;
 
-use orthant_core::geometry::UNASSIGNED;
-use orthant_core::internal::{Outline, Plan};
-use orthant_core::{Answer, Iteration, Model, PathPoint, Phase, Real, Solver};
+use orthant_core::internal::Outline;
+use orthant_core::{Answer, PathPoint, Phase, Real};
 
+use super::erased::Steps;
 use super::fit::Status;
-use super::options::{Options, Progress, Start};
-use super::solution::Origin;
+use super::options::{Options, Progress};
 use super::stages::Stages;
-use crate::matrix::Matrix;
-use crate::messages::{Error, Result};
-
-type Started = std::result::Result<(), orthant_core::Error>;
-
-/// A solver of any model and method, so that the loop around it is compiled once.
-pub(super) trait Steps<T> {
-    fn start_from_labels(&mut self, labels: &[u32], weights: Option<&[T]>) -> Started;
-    fn start_from_matrix(&mut self, x: &[T]) -> Started;
-    fn step(&mut self, should_stop: bool) -> Iteration<T>;
-    fn answer(&self) -> Answer<'_, T>;
-}
-
-impl<T: Real, M: Model<Float = T>, P: Plan<M>> Steps<T> for Solver<'_, M, P> {
-    fn start_from_labels(&mut self, labels: &[u32], weights: Option<&[T]>) -> Started {
-        Solver::start_from_labels(self, labels, weights)
-    }
-
-    fn start_from_matrix(&mut self, x: &[T]) -> Started {
-        Solver::start_from_matrix(self, x)
-    }
-
-    fn step(&mut self, should_stop: bool) -> Iteration<T> {
-        if should_stop {
-            self.stop();
-        }
-        Solver::step(self);
-        self.iteration()
-    }
-
-    fn answer(&self) -> Answer<'_, T> {
-        Solver::answer(self)
-    }
-}
-
-impl<T: Real> dyn Steps<T> + '_ {
-    pub(super) fn start_from(
-        &mut self,
-        origin: Origin<'_>,
-        given: Option<&Start>,
-        [rows, k]: [usize; 2],
-    ) -> Result<()> {
-        Ok(match (origin, given) {
-            (Origin::Labels(labels, weights), _) => {
-                self.start_from_labels(labels, weights.map(narrow).as_deref())
-            }
-            (Origin::Given, Some(Start::Labels(labels))) => {
-                self.start_from_labels(&core_labels(labels), None)
-            }
-            (Origin::Given, Some(Start::Matrix(x))) => {
-                self.start_from_matrix(&start_values(x, rows, k)?)
-            }
-            (Origin::Given, None) | (Origin::Cold, _) => Ok(()),
-        }?)
-    }
-}
 
 pub(super) struct Watch<'a> {
     options: &'a Options,
@@ -159,33 +102,4 @@ impl<'a> Watch<'a> {
             self.stopped = Some(Status::TimeLimit);
         }
     }
-}
-
-fn narrow<T: Real>(values: &[f64]) -> Vec<T> {
-    values.iter().map(|&value| T::of(value)).collect()
-}
-
-/// A label too large for the core stays out of range, so that the core refuses it.
-fn core_labels(labels: &[Option<usize>]) -> Vec<u32> {
-    let narrow = |label: usize| label.min(UNASSIGNED as usize - 1) as u32;
-    labels
-        .iter()
-        .map(|label| label.map_or(UNASSIGNED, narrow))
-        .collect()
-}
-
-fn start_values<T: Real>(x: &Matrix, rows: usize, k: usize) -> Result<Vec<T>> {
-    if (x.rows(), x.columns()) != (rows, k) {
-        return Err(Error::input(format!(
-            "the start is {} × {}, but X is {rows} × {k}; give a row for each item and a column for each cluster",
-            x.rows(),
-            x.columns()
-        )));
-    }
-    let values = x.to_vec();
-    let unit = values
-        .iter()
-        .fold(0.0, |largest: f64, &value| largest.max(value))
-        .unit_scale();
-    Ok(values.iter().map(|&value| T::of(value * unit)).collect())
 }

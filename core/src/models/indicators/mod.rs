@@ -5,9 +5,7 @@ mod stages;
 use core::ops::Range;
 
 use crate::geometry::{Stationarity, oblique};
-use crate::linalg::{
-    Backend, dot, inner_products, largest, largest_magnitude, orthonormalise, polar_factor,
-};
+use crate::linalg::{Backend, dot, largest, orthonormalise, polar_factor};
 use crate::numbers::{Error, Extent, Layout, Matrix, Memory, Real, Shape, Sum};
 use crate::solver::eigen::RotationSearch;
 use crate::solver::linear::{LinearScores, Shares, Target, squared_distance};
@@ -59,17 +57,6 @@ impl<'a, T: Real> Indicators<'a, T> {
             usable if usable < k => Err(Error::RankDeficient),
             _ => Ok(Self { embedding }),
         }
-    }
-
-    /// The largest entry of AᵀA − I in size, for an A with `k` columns. `square` is k × k scratch.
-    #[doc(hidden)]
-    pub fn departure(backend: &dyn Backend<T>, a: &[T], k: usize, square: &mut [T]) -> T {
-        inner_products(backend, a, a, a.len() / k, square);
-        square
-            .iter_mut()
-            .step_by(k + 1)
-            .for_each(|entry| *entry -= T::ONE);
-        largest_magnitude(square)
     }
 
     /// Replaces the `k` columns of `a`, whose entries are of moderate size, by an orthonormal basis.

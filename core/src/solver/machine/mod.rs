@@ -1,14 +1,16 @@
 //! The solver as callers see it.
 
+mod entry;
 mod phases;
 mod watching;
 
 use super::exact_penalty::{ExactPenalty, PlanFacts, carve_x};
-use super::state::{ANSWER, HasLayout, Progress, SolvePart};
+use super::state::{HasLayout, Progress, SolvePart};
 use super::{Answer, Held, Method, Model, Phase, Plan, Run, Settings, State, Status};
-use crate::geometry::{Partition, Penalty, UNASSIGNED};
+use crate::geometry::Penalty;
 use crate::linalg::{Backend, Portable};
 use crate::numbers::{Error, Memory, Real, Workspace};
+use entry::{check_labels, check_matrix};
 
 /// A short-lived view of a state, a model and a workspace, which solves one bounded step at a time.
 ///
@@ -108,27 +110,10 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
             penalty: Penalty::new(),
         };
         let (model, _, mut run, _) = solver.open();
-        if is_warm {
-            run.state.has_new_data = true;
-            // The workspace is the caller's, and may no longer hold the last answer.
-            run.current.place_all(|row| {
-                let (label, weight) = (run.best_labels[row], run.best_weights[row]);
-                match is_valid_entry(label, weight, run.shape.clusters) {
-                    true => (label, weight),
-                    false => (UNASSIGNED, T::ZERO),
-                }
-            });
-            run.current.mend(&|row| model.is_blank(row));
-        } else {
-            // The first k rows that can have a weight get a cluster each.
-            let mut empty = 0..run.shape.clusters as u32;
-            run.current
-                .place_all(|row| match !empty.is_empty() && !model.is_blank(row) {
-                    true => (empty.next().unwrap_or(UNASSIGNED), T::ONE),
-                    false => (UNASSIGNED, T::ZERO),
-                });
+        match is_warm {
+            true => run.enter_last_answer(&|row| model.is_blank(row)),
+            false => run.enter_first_rows(&|row| model.is_blank(row)),
         }
-        run.keep_current();
         Ok(solver)
     }
 
@@ -145,43 +130,17 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
         weights: Option<&[T]>,
     ) -> Result<(), Error> {
         let shape = self.progress.shape;
-        Error::check_length("the list of start labels", shape.rows, labels.len())?;
-        Error::check_length(
-            "the list of start weights",
-            shape.rows,
-            weights.map_or(shape.rows, <[T]>::len),
-        )?;
-        let weight = |row: usize| match weights {
-            _ if labels[row] == UNASSIGNED => T::ZERO,
-            Some(weights) => weights[row],
-            None => T::ONE,
-        };
-        if let Some(row) =
-            (0..shape.rows).find(|&row| !is_valid_entry(labels[row], weight(row), shape.clusters))
-        {
-            return Err(Error::Start { row });
-        }
+        check_labels(shape, labels, weights)?;
         *self.progress = Progress::new(shape, &self.progress.settings, true);
         let (model, _, mut run, _) = self.open();
-        run.current.place_all(|row| (labels[row], weight(row)));
-        run.current.mend(&|row| model.is_blank(row));
-        run.keep_current();
+        run.enter_labels(labels, weights, &|row| model.is_blank(row));
         Ok(())
     }
 
     /// Begins the solve again from a nonnegative n × k matrix, stored row after row.
     pub fn start_from_matrix(&mut self, x: &[T]) -> Result<(), Error> {
         let shape = self.progress.shape;
-        Error::check_length(
-            "the start",
-            shape.rows.saturating_mul(shape.clusters),
-            x.len(),
-        )?;
-        if let Some(at) = x.iter().position(|&entry| !is_valid_entry(0, entry, 1)) {
-            return Err(Error::Start {
-                row: at / shape.clusters,
-            });
-        }
+        check_matrix(shape, x)?;
         *self.progress = Progress::new(shape, &self.progress.settings, true);
         let (model, _, mut run, mut scratch) = self.open();
         run.current.round(x, &|row| model.is_blank(row));
@@ -239,19 +198,15 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
             ..
         } = self.progress;
         let mut rest = Memory::new(self.workspace.floats, self.workspace.indices, *shape);
-        let ([best_weights], [best_labels]) = (rest.floats(&ANSWER), rest.indices(&ANSWER));
-        let run = Run {
-            shape: *shape,
+        let model = (&M::MEMORY, M::LABELS_EVERY_ROW);
+        let run = Run::carve(
+            &mut rest,
+            model,
             settings,
-            backend: self.backend,
-            penalty: &self.penalty,
-            state: run_state,
-            current: Partition::carve(&mut rest),
-            memory: rest.part(&M::MEMORY),
-            best_labels,
-            best_weights,
-            labels_every_row: M::LABELS_EVERY_ROW,
-        };
+            self.backend,
+            &self.penalty,
+            run_state,
+        );
         (&mut self.model, algorithm, run, rest)
     }
 }
@@ -271,11 +226,4 @@ fn check_workspace<M: Model, P: Plan<M>>(
         });
     }
     Ok(())
-}
-
-fn is_valid_entry<T: Real>(label: u32, weight: T, clusters: usize) -> bool {
-    if label == UNASSIGNED {
-        return weight == T::ZERO;
-    }
-    (label as usize) < clusters && weight >= T::ZERO && weight.is_finite()
 }

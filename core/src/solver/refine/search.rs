@@ -60,6 +60,11 @@ impl<T: Real, M: Movable<Float = T>, P: Polish<M>, Relocate: Relocator<M>> Refin
         (false, true) => "row moves and relocation",
         (false, false) => "row moves",
     });
+    const FAST_NAME: Option<&'static str> = Some(if P::IS_NEEDED {
+        "polish and row moves"
+    } else {
+        "row moves"
+    });
     const SCRATCH: Layout = Layout::Either(&[
         Layout::All(&[
             Descent::<T>::LAYOUT,
