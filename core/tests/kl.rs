@@ -261,3 +261,32 @@ fn the_start_is_orthogonal_nmf_of_the_roots() {
         }
     }
 }
+
+#[test]
+fn a_stop_keeps_what_the_start_has_found() {
+    // The first three rows are of one topic, so the point that a solve begins with is poor.
+    let all = topics();
+    let order = (0..3).flat_map(|topic| (topic..30).step_by(3));
+    let counts = Vec::from_iter(order.flat_map(|row| all[row * 12..][..12].to_vec()));
+    let model = Kl::new(Matrix::dense(&counts, 30, 12).unwrap(), 3).unwrap();
+    let stopped = |steps| {
+        let plan = Drive {
+            stop_after: Some(steps),
+            ..Drive::default()
+        };
+        drive(model, Auto, &Settings::new(), plan, |_| {}).objective
+    };
+    // The best answer first changes when the start has ended.
+    let mut objectives = Vec::new();
+    drive(model, Auto, &Settings::new(), Drive::default(), |answer| {
+        objectives.push(answer.objective)
+    });
+    let first = objectives
+        .iter()
+        .find(|it| it.is_finite())
+        .copied()
+        .unwrap();
+    let end_of_start = objectives.iter().position(|&it| it < first).unwrap() as u32;
+    let best = objectives[objectives.len() - 1];
+    assert!(stopped(end_of_start - 3) < best + 0.1 * (first - best));
+}

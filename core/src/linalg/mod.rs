@@ -3,11 +3,11 @@
 mod backend;
 mod block_eigen;
 mod cholesky;
+mod data_products;
 mod dense;
 mod linear_assignment;
 mod matrix_free;
 mod nonnegative_least_squares;
-mod operator;
 mod plain;
 mod polar;
 mod product;

@@ -5,12 +5,12 @@
 //! line 1 straight to line 10.
 
 use super::answer::{Phase, Status};
+use super::iteration::PathPoint;
 use super::model::Model;
 use super::plan::Plan;
 use super::run::Run;
 use super::settings::{InnerTest, PathSetting};
 use super::stage::{Flow, Held, InnerStep, Path, Penalties, Refine, Start, Subproblem, Theta};
-use super::trace::PathPoint;
 use crate::geometry::oblique::project;
 use crate::numbers::{Extent, Layout, Memory, Real};
 
@@ -162,7 +162,8 @@ impl<T: Real, P> ExactPenalty<T, P> {
                     }
                 }
 
-                // Line 4: descend on (1.9), as (4.2) asks, until (4.1) holds or X hardly moves.
+                // Line 4: descend on (1.9), as (4.2) asks. By default the test is the step's length, as
+                // in section 5, and not (4.1).
                 let length = match path.step(problem) {
                     InnerStep::Moved(length) => length,
                     InnerStep::Pending => return Flow::Continue,
@@ -257,11 +258,14 @@ impl<T: Real, P> ExactPenalty<T, P> {
         };
     }
 
-    /// Makes the next step the last, which rounds the point in hand. Tells whether there is one.
-    pub(crate) fn wind_up(&mut self) -> bool {
+    /// Makes the rounding of the point in hand the last step. Tells whether there is such a point.
+    pub(crate) fn wind_up<M: Model<Float = T>>(&mut self) -> bool
+    where
+        P: Plan<M>,
+    {
         self.is_winding_up = true;
         self.next = Next::Round(match self.next {
-            Next::Start => return false,
+            Next::Start => return !P::HAS_PATH && self.plan.stages().0.wind_up(),
             Next::PolishStart | Next::Subproblem { .. } => Held::InMatrix,
             Next::Round(point) => point,
             Next::Refine => Held::InLabels,

@@ -3,6 +3,7 @@
 mod answer;
 pub(crate) mod eigen;
 mod exact_penalty;
+mod iteration;
 pub(crate) mod linear;
 mod machine;
 mod model;
@@ -19,9 +20,9 @@ pub(crate) mod smooth;
 mod stage;
 mod state;
 mod storage;
-mod trace;
 
 pub use answer::{Answer, Phase, Status};
+pub use iteration::{Iteration, IterationTrace, PathPoint};
 pub use machine::Solver;
 pub use model::Model;
 pub use objective::{Discrepancy, GradientCheck, Objective, TwoBlockObjective, check_gradient};
@@ -37,4 +38,3 @@ pub(crate) use stage::{
 };
 pub use state::{State, workspace_size};
 pub use storage::{Storage, layout};
-pub use trace::{Iteration, IterationTrace, PathPoint};

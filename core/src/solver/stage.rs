@@ -40,6 +40,11 @@ pub trait Start<M: Model>: Copy + Default {
         x: &mut [M::Float],
         scratch: Memory<'_, M::Float>,
     ) -> Flow;
+
+    /// Asks for the next step to be the last. Tells whether that gives a point worth rounding.
+    fn wind_up(&mut self) -> bool {
+        false
+    }
 }
 
 /// Where a point is.

@@ -4,16 +4,12 @@ use core::ops::Range;
 
 use super::Kl;
 use crate::geometry::Labelled;
-use crate::linalg::{Backend, Row};
+use crate::linalg::{Backend, Form, Product, Row};
 use crate::models::onmf::Onmf;
 use crate::numbers::{Layout, Memory, Pattern, Real, Shape};
-use crate::solver::eigen::{
-    Affinity, Blocks, EigenScores, GAUSS_NEWTON_SCRATCH, RowGram, Spectral, gauss_newton_schedule,
-    gauss_newton_terms,
-};
-use crate::solver::path::Quadratic;
+use crate::solver::eigen::{Affinity, Blocks, EigenScores, RowGram, Spectral};
 use crate::solver::refine::Movable;
-use crate::solver::{Lean, Method, Model, Run, Schedule};
+use crate::solver::{Lean, Method, Model, Run};
 
 /// The model, and its M = RRᵀ for the roots R. The summary RᵀX has a row for each column of R.
 #[derive(Clone, Copy, Debug)]
@@ -53,26 +49,6 @@ impl<T: Real> Spectral for Roots<'_, T> {
     }
 }
 
-impl<T: Real> Quadratic for Roots<'_, T> {
-    const QUADRATIC_SCRATCH: Layout = GAUSS_NEWTON_SCRATCH;
-
-    fn schedule(&self, run: &Run<'_, T>) -> Schedule<T> {
-        gauss_newton_schedule(run.settings.effort)
-    }
-
-    fn approximate(
-        &mut self,
-        run: &mut Run<'_, T>,
-        x: &[T],
-        terms: [&mut [T]; 2],
-        spare: &mut [T],
-        scratch: Memory<'_, T>,
-    ) {
-        let factor = T::ONE / run.state.magnitude;
-        gauss_newton_terms(self, factor, run, x, terms, spare, scratch);
-    }
-}
-
 impl<T: Real> Movable for Roots<'_, T> {
     type Scores<'m>
         = EigenScores<'m, T, Self>
@@ -93,6 +69,16 @@ fn roots<T: Real>(counts: Row<'_, T>) -> impl Iterator<Item = (usize, T)> {
 /// The most entries of a row whose roots are taken at once, on the stack, for the sparse kernels.
 const BUFFERED: usize = if cfg!(target_os = "none") { 0 } else { 1024 };
 
+/// The same for a block of dense rows.
+const DENSE_BUFFERED: usize = 8 * BUFFERED;
+
+#[inline(always)]
+fn write_roots<T: Real>(counts: Row<'_, T>, roots: &mut [T]) {
+    for (root, &count) in roots.iter_mut().zip(counts.values) {
+        *root = (count * counts.scale).sqrt();
+    }
+}
+
 /// Shows `multiply` the roots of a sparse row that fits the buffer. Tells whether it did.
 #[inline(always)]
 fn with_buffered_roots<T: Real>(
@@ -104,14 +90,38 @@ fn with_buffered_roots<T: Real>(
     else {
         return false;
     };
-    for (root, &count) in roots.iter_mut().zip(counts.values) {
-        *root = (count * counts.scale).sqrt();
-    }
+    write_roots(counts, roots);
     multiply(Pattern::new(&[0, columns.len() as u32], columns), roots);
     true
 }
 
 impl<T: Real> Roots<'_, T> {
+    /// Shows `multiply` the roots of a few dense rows at a time. Tells whether it did, which it does
+    /// not for rows that are sparse, too long for the buffer, or too few to repay it.
+    fn with_dense_roots(
+        &self,
+        rows: Range<usize>,
+        mut multiply: impl FnMut(Range<usize>, &[T]),
+    ) -> bool {
+        let (data, length) = (&self.0.data, self.0.data.columns);
+        if data.pattern.is_some() || !(1..DENSE_BUFFERED + 1).contains(&length) || rows.len() < 2 {
+            return false;
+        }
+        let (buffer, height) = (&mut [T::ZERO; DENSE_BUFFERED], DENSE_BUFFERED / length);
+        for first in rows.clone().step_by(height) {
+            let block = first..rows.end.min(first + height);
+            data.for_rows(
+                block.clone(),
+                |_| true,
+                |row, counts| {
+                    write_roots(counts, &mut buffer[(row - first) * length..]);
+                },
+            );
+            multiply(block.clone(), &buffer[..block.len() * length]);
+        }
+        true
+    }
+
     /// Some rows of R × `parts`.
     fn project(
         &self,
@@ -121,7 +131,21 @@ impl<T: Real> Roots<'_, T> {
         width: usize,
         out: &mut [T],
     ) {
-        let (first, buffer) = (rows.start, &mut [T::ZERO; BUFFERED]);
+        let (first, terms) = (rows.start, self.0.data.columns);
+        let multiply = |block: Range<usize>, roots: &[T]| {
+            let product = Product {
+                form: Form::Plain,
+                rows: block.len(),
+                terms,
+                columns: width,
+            };
+            let out = &mut out[(block.start - first) * width..][..block.len() * width];
+            backend.dense_product(product, roots, &parts[..terms * width], out);
+        };
+        if self.with_dense_roots(rows.clone(), multiply) {
+            return;
+        }
+        let buffer = &mut [T::ZERO; BUFFERED];
         self.0.data.for_rows(
             rows,
             |_| true,
@@ -148,6 +172,24 @@ impl<T: Real> Roots<'_, T> {
         width: usize,
         parts: &mut [T],
     ) {
+        let length = self.0.data.columns;
+        let multiply = |block: Range<usize>, roots: &[T]| {
+            let product = Product {
+                form: Form::AddFirstTransposed,
+                rows: length,
+                terms: block.len(),
+                columns: width,
+            };
+            backend.dense_product(
+                product,
+                roots,
+                &x[block.start * width..block.end * width],
+                &mut parts[..length * width],
+            );
+        };
+        if self.with_dense_roots(rows.clone(), multiply) {
+            return;
+        }
         let buffer = &mut [T::ZERO; BUFFERED];
         self.0.data.for_rows(
             rows,

@@ -17,6 +17,7 @@ use crate::solver::{
 pub struct RootStart<T: Real> {
     state: State<T, <Lean as Method<Roots<'static, T>>>::Plan>,
     has_begun: bool,
+    is_winding_up: bool,
 }
 
 impl<T: Real> Start<Kl<'_, T>> for RootStart<T> {
@@ -40,10 +41,14 @@ impl<T: Real> Start<Kl<'_, T>> for RootStart<T> {
                 false => Solver::new(roots, Lean, &settings, &mut self.state, workspace),
                 true => Solver::resume(roots, &mut self.state, workspace),
             };
+            debug_assert!(opened.is_ok(), "the scratch is this solver's layout");
             solver = opened.ok().map(|solver| solver.with_backend(run.backend));
         }
         if let Some(solver) = &mut solver {
             run.count_evaluation();
+            if self.is_winding_up {
+                solver.stop();
+            }
             if solver.step().is_running() && solver.phase() != Phase::Certify {
                 return Flow::Continue;
             }
@@ -65,5 +70,10 @@ impl<T: Real> Start<Kl<'_, T>> for RootStart<T> {
             )
         });
         Flow::Done
+    }
+
+    fn wind_up(&mut self) -> bool {
+        self.is_winding_up = true;
+        self.has_begun
     }
 }

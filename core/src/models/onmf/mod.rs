@@ -6,12 +6,11 @@ use crate::geometry::Stationarity;
 use crate::linalg::{Backend, PartLayout, dot, scale};
 use crate::numbers::{Error, Layout, Matrix, Memory, Real, Shape};
 use crate::solver::eigen::{
-    Affinity, Blocks, EigenScores, GAUSS_NEWTON_SCRATCH, GrownCandidates, PerronPolish, RowGram,
-    Spectral, SvdStart, gauss_newton_schedule, gauss_newton_terms,
+    Affinity, Blocks, EigenScores, GrownCandidates, PerronPolish, RowGram, Spectral, SvdStart,
 };
-use crate::solver::path::{ColumnSweeps, Quadratic};
+use crate::solver::path::ColumnSweeps;
 use crate::solver::refine::{Budget, Movable, NoRelocation, Refinement};
-use crate::solver::{Auto, Effort, Lean, Method, Model, Run, Schedule};
+use crate::solver::{Auto, Effort, Lean, Method, Model, Run};
 
 /// Clusters the rows of a nonnegative matrix A by minimising ‖A − XXᵀA‖² / ‖A‖².
 ///
@@ -129,33 +128,6 @@ impl<'a, T: Real> Spectral for Onmf<'a, T> {
 
     fn affinity(&self) -> &Self::Affinity {
         &self.gram
-    }
-}
-
-impl<T: Real> Quadratic for Onmf<'_, T> {
-    const QUADRATIC_SCRATCH: Layout = GAUSS_NEWTON_SCRATCH;
-
-    fn schedule(&self, run: &Run<'_, T>) -> Schedule<T> {
-        gauss_newton_schedule(run.settings.effort)
-    }
-
-    fn approximate(
-        &mut self,
-        run: &mut Run<'_, T>,
-        x: &[T],
-        terms: [&mut [T]; 2],
-        spare: &mut [T],
-        scratch: Memory<'_, T>,
-    ) {
-        gauss_newton_terms(
-            &self.gram,
-            T::ONE / run.state.magnitude,
-            run,
-            x,
-            terms,
-            spare,
-            scratch,
-        );
     }
 }
 

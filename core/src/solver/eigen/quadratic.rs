@@ -39,10 +39,9 @@ pub(crate) fn gauss_newton_schedule<T: Real>(effort: Effort) -> Schedule<T> {
     }
 }
 
-/// Writes B and H for M times `factor`. M must be positive semidefinite.
+/// Writes B and H for M over the model's magnitude. M must be positive semidefinite.
 pub(crate) fn gauss_newton_terms<T: Real>(
     affinity: &impl Affinity<T>,
-    factor: T,
     run: &mut Run<'_, T>,
     x: &[T],
     [linear, coupling]: [&mut [T]; 2],
@@ -60,7 +59,7 @@ pub(crate) fn gauss_newton_terms<T: Real>(
         spare,
     );
     square.copy_from_slice(inverse);
-    scale(factor, square);
+    scale(T::ONE / run.state.magnitude, square);
     multiply(backend, spare, k, square, linear);
     inner_products(backend, x, linear, n, square);
     multiply(backend, inverse, k, square, coupling);

@@ -28,7 +28,7 @@ impl<T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'_, M, P> {
         }
         progress.is_winding_up = true;
         progress.run_state.outcome = outcome;
-        if progress.part == SolvePart::Search && !progress.algorithm.wind_up() {
+        if progress.part == SolvePart::Search && !progress.algorithm.wind_up::<M>() {
             progress.part = SolvePart::Certify;
         }
     }

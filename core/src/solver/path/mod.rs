@@ -4,4 +4,4 @@ mod linear_steps;
 mod sweep;
 
 pub(crate) use linear_steps::{LinearPath, LinearSteps};
-pub(crate) use sweep::{ColumnSweeps, Quadratic};
+pub(crate) use sweep::ColumnSweeps;

@@ -5,27 +5,13 @@
 
 use crate::geometry::cross_terms;
 use crate::linalg::{Backend, add_scaled, dot, largest, scale, transpose};
-use crate::numbers::{Extent, Layout, Memory, Real};
-use crate::solver::{InnerStep, Model, Path, PathSetting, Run, Schedule, Subproblem};
+use crate::numbers::{Extent, Layout, Real};
+use crate::solver::eigen::{
+    GAUSS_NEWTON_SCRATCH, Spectral, gauss_newton_schedule, gauss_newton_terms,
+};
+use crate::solver::{InnerStep, Path, PathSetting, Run, Schedule, Subproblem};
 
-/// A model whose objective is approximated by a quadratic around each X.
-pub trait Quadratic: Model {
-    const QUADRATIC_SCRATCH: Layout;
-
-    fn schedule(&self, run: &Run<'_, Self::Float>) -> Schedule<Self::Float>;
-
-    /// Writes B (n × k) and the symmetric H (k × k). `spare` is n × k scratch.
-    fn approximate(
-        &mut self,
-        run: &mut Run<'_, Self::Float>,
-        x: &[Self::Float],
-        terms: [&mut [Self::Float]; 2],
-        spare: &mut [Self::Float],
-        scratch: Memory<'_, Self::Float>,
-    );
-}
-
-/// The path that takes two sweeps for each subproblem.
+/// The path that takes two sweeps for each subproblem. The model's M must be positive semidefinite.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ColumnSweeps;
 
@@ -34,22 +20,27 @@ const FLOATS: [Extent; 3] = [Extent::N_K, Extent::N_K, Extent::K_K];
 /// The rows of a column that stay in the first-level cache while the other columns pass by.
 const STRETCH: usize = 1024;
 
-impl<T: Real, M: Quadratic<Float = T>> Path<M> for ColumnSweeps {
+impl<T: Real, M: Spectral<Float = T>> Path<M> for ColumnSweeps {
     const NAME: Option<&'static str> = Some("penalty path by column sweeps");
     const READS: &'static [PathSetting] = PathSetting::OF_OUTER_LOOP;
-    const SCRATCH: Layout = Layout::All(&[Layout::Floats(&FLOATS), M::QUADRATIC_SCRATCH]);
+    const SCRATCH: Layout = Layout::All(&[Layout::Floats(&FLOATS), GAUSS_NEWTON_SCRATCH]);
 
-    fn schedule(model: &M, run: &Run<'_, T>) -> Schedule<T> {
-        model.schedule(run)
+    fn schedule(_: &M, run: &Run<'_, T>) -> Schedule<T> {
+        gauss_newton_schedule(run.settings.effort)
     }
 
     fn step(&mut self, problem: &mut Subproblem<'_, '_, M>) -> InnerStep<T> {
         let (run, x, mut scratch) = (&mut *problem.run, &mut *problem.x, problem.scratch.lend());
         let (n, k, backend) = (run.shape.rows, run.shape.clusters, run.backend);
         let [linear, spare, coupling] = scratch.floats(&FLOATS);
-        problem
-            .model
-            .approximate(run, x, [linear, coupling], spare, scratch);
+        gauss_newton_terms(
+            problem.model.affinity(),
+            run,
+            x,
+            [linear, coupling],
+            spare,
+            scratch,
+        );
         run.count_evaluation();
         let penalty = problem.theta.sigma / T::count(k);
         coupling.iter_mut().for_each(|entry| *entry += penalty);

@@ -120,7 +120,8 @@ impl<'a, T: Real> Descent<'a, T> {
             return change(self, run, 0..run.shape.rows);
         }
         let mut outcome = PassResult::default();
-        for chunk in chunks(0..run.shape.rows, run.shape.chunk()) {
+        // Each confirmation costs a pass over all rows, so there are only a few.
+        for chunk in chunks(0..run.shape.rows, run.shape.rows.div_ceil(8)) {
             change(self, run, chunk.clone());
             let (gain, moves) = model.confirm(run, chunk);
             outcome.gain += gain;

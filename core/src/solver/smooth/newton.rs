@@ -52,7 +52,7 @@ pub(super) struct NewtonSteps<T> {
 
 impl<T: Real> NewtonSteps<T> {
     /// Algorithm 3. A turn of its loop takes a call for each step of Algorithm 4, and gives nothing
-    /// until the last. The test of line 2 is (4.1), which Algorithm 2 makes after each turn.
+    /// until the last. Algorithm 2 makes the test of line 2 after each turn.
     pub(super) fn step<M: Smooth<Float = T>>(
         &mut self,
         h: &mut PenaltyFunction<'_, '_, M>,

@@ -14,10 +14,10 @@ const MAX_REVIVALS: u32 = 3;
 const EXPANDED: [Extent; 1] = [Extent::N_K];
 
 /// Optimises the weights of `run.current`. Its `Smooth::evaluate` must be f itself, and no
-/// approximation. With `ENLISTS`, zero rows may take a new label, which ends at a stationary point
+/// approximation. With `RELABELS`, zero rows may take a new label, which ends at a stationary point
 /// where (3.1) ends at a weakly stationary one.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct GradientPolish<T, const ENLISTS: bool = false> {
+pub struct GradientPolish<T, const RELABELS: bool = false> {
     steps: GradientSteps<T>,
     level: Option<Level<T>>,
     iterations: u32,
@@ -26,7 +26,9 @@ pub struct GradientPolish<T, const ENLISTS: bool = false> {
 
 pub type EnlistingPolish<T> = GradientPolish<T, true>;
 
-impl<T: Real, M: Smooth<Float = T>, const ENLISTS: bool> Polish<M> for GradientPolish<T, ENLISTS> {
+impl<T: Real, M: Smooth<Float = T>, const RELABELS: bool> Polish<M>
+    for GradientPolish<T, RELABELS>
+{
     const SCRATCH: Layout = Layout::Either(&[
         Layout::All(&[
             Layout::Floats(&EXPANDED),
@@ -60,7 +62,7 @@ impl<T: Real, M: Smooth<Float = T>, const ENLISTS: bool> Polish<M> for GradientP
     }
 }
 
-impl<T: Real, const ENLISTS: bool> GradientPolish<T, ENLISTS> {
+impl<T: Real, const RELABELS: bool> GradientPolish<T, RELABELS> {
     fn iterate<M: Smooth<Float = T>>(
         &mut self,
         model: &mut M,
@@ -73,7 +75,11 @@ impl<T: Real, const ENLISTS: bool> GradientPolish<T, ENLISTS> {
             model,
             run,
             scratch,
-            term: if ENLISTS { Term::Support } else { Term::Labels },
+            term: if RELABELS {
+                Term::Support
+            } else {
+                Term::Labels
+            },
         };
         if self.level.is_none() {
             let [point, spare] = &mut points;
@@ -100,7 +106,7 @@ impl<T: Real, const ENLISTS: bool> GradientPolish<T, ENLISTS> {
             _ if self.iterations >= MAX_ITERATIONS => Status::IterationLimit,
             _ => Status::Running,
         };
-        if ENLISTS
+        if RELABELS
             && status == Status::Converged
             && self.revivals < MAX_REVIVALS
             && let Some(lower) =

@@ -141,8 +141,9 @@ impl<T: Real> Semismooth<T> {
             for _ in 0..MAX_SHORTENINGS {
                 arrays.retract(x);
                 let promise = hessian.quadratic(arrays.direction, arrays.image);
+                // (4.6)
                 if promise <= -T::of(LEAST_DECREASE) * steepness * self.first_residual {
-                    return Trial::Found(promise); // (4.6)
+                    return Trial::Found(promise);
                 }
                 scale(T::of(SHORTENING), arrays.step);
             }
