@@ -123,7 +123,7 @@ impl<'a, T: Real, M: Model<Float = T>, P: Plan<M>> Solver<'a, M, P> {
     }
 
     /// Begins the solve again from given labels, and weights if they are known. Rows may be
-    /// [`UNASSIGNED`], and clusters empty.
+    /// [`UNASSIGNED`](crate::geometry::UNASSIGNED), and clusters empty.
     pub fn start_from_labels(
         &mut self,
         labels: &[u32],

@@ -184,7 +184,7 @@ fn add(
     name: &str,
     write: &dyn Fn(&mut Out) -> io::Result<()>,
 ) -> io::Result<()> {
-    debug_assert!(is_result_file(name), "{name} would not be protected");
+    assert!(is_result_file(name), "{name} would not be protected");
     let mut out = BufWriter::with_capacity(1 << 16, staging.create(name)?);
     write(&mut out)?;
     // Some file systems report a full disk only now.
