@@ -161,7 +161,7 @@ impl<'a> View<'a> {
     }
 
     /// One stored cell.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn cell(&self, at: usize) -> f64 {
         self.cells.get(at)
     }
@@ -210,13 +210,16 @@ impl<'a> View<'a> {
     ) -> impl Iterator<Item = (usize, f64)> + Clone + use<'_, 'a> {
         let (span, columns) = (self.span(row..row + 1), self.row_columns(row));
         let in_place = f64::packed(self.cells).map_or(&[][..], |values| &values[span.clone()]);
-        (0..span.len()).filter_map(move |at| {
-            let value = in_place
-                .get(at)
-                .copied()
-                .unwrap_or_else(|| self.cell(span.start + at));
-            (value != 0.0).then(|| (columns.map_or(at, |columns| columns[at] as usize), value))
-        })
+        (0..span.len()).filter_map(
+            #[inline(always)]
+            move |at| {
+                let value = in_place
+                    .get(at)
+                    .copied()
+                    .unwrap_or_else(|| self.cell(span.start + at));
+                (value != 0.0).then(|| (columns.map_or(at, |columns| columns[at] as usize), value))
+            },
+        )
     }
 
     /// One cell, or 0 outside the matrix.

@@ -32,14 +32,17 @@ impl SoftLabels {
         self.nodes = groups.iter().map(shares).collect();
     }
 
-    /// Averages each node's shares with its neighbours'.
+    /// Averages each node's shares with its neighbours' in a sparse graph.
     pub(super) fn diffuse(&mut self, graph: View<'_>, steps: usize, machine: &Machine) {
         let (mut next, work) = (self.nodes.clone(), 64 * graph.stored());
         for _ in 0..steps {
             machine.fill_rows(graph.rows(), work, &mut next, |nodes, out| {
                 let (mut sums, mut seen) = (vec![0.0; self.k], Vec::new());
                 for (node, out) in nodes.zip(out) {
-                    *out = self.average(graph, node, &mut sums, &mut seen);
+                    let others = graph.row_columns(node).unwrap_or_default();
+                    *out = graph.lend_row(node, |weights| {
+                        self.average(node, (others, weights), &mut sums, &mut seen)
+                    });
                 }
             });
             std::mem::swap(&mut self.nodes, &mut next);
@@ -49,14 +52,18 @@ impl SoftLabels {
     /// `sums` and `seen` are scratch, which is left zero and empty.
     fn average(
         &self,
-        graph: View<'_>,
         node: usize,
+        (others, weights): (&[u32], &[f64]),
         sums: &mut [f64],
         seen: &mut Vec<u32>,
     ) -> Shares {
+        let edges = others
+            .iter()
+            .zip(weights)
+            .map(|(&other, &weight)| (other as usize, weight));
         let (own, edges) = (
             self.nodes[node],
-            graph.row(node).filter(|edge| edge.0 != node),
+            edges.filter(|edge| edge.0 != node && edge.1 != 0.0),
         );
         if own[1].1 == 0.0 && edges.clone().all(|edge| self.nodes[edge.0][0] == own[0]) {
             return own;
