@@ -38,6 +38,7 @@ pub(super) fn in_precision(
     if wanted == Precision::F32 {
         return Ok(rough);
     }
+    session.note_stage("finish in f64");
     let finished = solve_in::<f64>(session, problem, data, rough.as_origin(), Effort::Fast)?;
     let is_faint = route.scaling == Scaling::Share && finished.objective < SINGLE_RESOLUTION;
     let has_moved =

@@ -17,7 +17,7 @@ pub struct Prepared {
     kept: Option<Vec<usize>>,
     /// The names of all input rows, if some were dropped.
     input_names: Option<Vec<String>>,
-    /// The input, if it has two columns, for a scatter plot.
+    /// The input, if it has two columns and may have been changed, for a scatter plot.
     points: Option<Matrix>,
 }
 
@@ -45,7 +45,8 @@ impl Prepared {
         budget: Budget,
     ) -> Result<Self> {
         let input_rows = data.matrix.rows;
-        let points = (data.matrix.columns == 2).then(|| data.matrix.clone());
+        let stays = data.is_plain && preparation.is_identity();
+        let points = (data.matrix.columns == 2 && !stays).then(|| data.matrix.clone());
         let steps = Preparer {
             dataset: &mut data,
             plan: &mut preparation,
@@ -113,6 +114,7 @@ impl Prepared {
 
     /// The cells of the input, if it has exactly two columns.
     pub(crate) fn points(&self) -> Option<&Matrix> {
-        self.points.as_ref()
+        let unchanged = Some(self.matrix()).filter(|matrix| matrix.columns == 2);
+        self.points.as_ref().or(unchanged)
     }
 }

@@ -171,11 +171,6 @@ impl Outcome<'_> {
             facts.push(("left out", format!("{items} with label -1")));
         }
         facts.extend(self.fit.map(|fit| ("status", self.describe_status(fit))));
-        facts.extend(
-            self.fit
-                .map(|fit| ("stages", fit.stages().join("; ")))
-                .filter(|it| !it.1.is_empty()),
-        );
         let [read, solve] = [self.seconds.read, self.seconds.solve].map(|s| significant(s, 2));
         let work = (self.fit).map_or("predict".into(), |fit| format!("solve ({})", fit.backend()));
         facts.push(("time", format!("{solve} s to {work}, {read} s to read")));
