@@ -83,7 +83,12 @@ fn firmware_has_no_allocator_and_no_double_precision() -> Result<()> {
 
 #[test]
 fn a_program_links_only_what_it_uses() -> Result<()> {
-    let others = ["::smooth::", "::kmeans::", "::projection::", "::candidates::"];
+    let others = [
+        "::smooth::",
+        "::kmeans::",
+        "::projection::",
+        "::candidates::",
+    ];
     let everything = Program::rust("models", M4f).symbols()?;
     assert!(others.iter().all(|module| everything.contains(module)));
     for program in [Program::rust("cluster", M4f), Program::c("cluster", M4f)] {
