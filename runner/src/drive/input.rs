@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Deref;
 
+use orthant_core::geometry::UNASSIGNED;
+
 use super::profile::Axis;
 use crate::io::Dataset;
 use crate::matrix::{Matrix, View};
@@ -129,7 +131,13 @@ impl<'a> Input<'a> {
         all
     }
 
-    /// The other way round.
+    /// The core's labels as callers see them: `None` for a row that is dropped or unassigned.
+    pub(crate) fn spread_labels(&self, labels: &[u32]) -> Vec<Option<usize>> {
+        let label = |&label: &u32| (label != UNASSIGNED).then_some(label as usize);
+        self.spread(labels.iter().map(label).collect(), 1)
+    }
+
+    /// The reverse of [`Self::spread`].
     pub(crate) fn gather<'v, T: Clone>(&self, values: &'v [T]) -> Cow<'v, [T]> {
         match self.kept() {
             Some(rows) => rows.iter().map(|&row| values[row].clone()).collect(),

@@ -121,6 +121,11 @@ impl<'p, 's> Pass<'p, 's> {
         is_warm && self.effort == Effort::Fast && !self.session.is_stopped()
     }
 
+    /// Whether all that is left of a stopped search is to label the rows that have no label.
+    fn only_places(&self) -> bool {
+        self.session.is_stopped() && matches!(self.origin, Origin::Labels(..))
+    }
+
     pub(crate) fn by<M: Model>(self, model: M, method: impl Solves<M>) -> Result<Solution> {
         self.session.solve(
             Unstarted::new(model, method),
@@ -140,7 +145,7 @@ impl<'p, 's> Pass<'p, 's> {
     {
         match self.origin {
             Origin::Cold => self.by(model, Auto),
-            Origin::Labels(..) if self.session.is_stopped() => self.session.solve(
+            _ if self.only_places() => self.session.solve(
                 Unstarted::new(model, Placement),
                 self.origin,
                 Effort::Fast,
@@ -158,8 +163,7 @@ impl<'p, 's> Pass<'p, 's> {
         FromLabels: Solves<M>,
         Placement: Solves<M>,
     {
-        let is_placing = self.session.is_stopped() && matches!(self.origin, Origin::Labels(..));
-        match self.session.options.method == Method::Auto || is_placing {
+        match self.session.options.method == Method::Auto || self.only_places() {
             true => self.by_moves(model),
             false => self.by_chosen_method(model),
         }

@@ -247,11 +247,10 @@ impl<'a> Session<'a> {
         } else {
             self.input
         };
-        let label = |&label: &u32| (label != UNASSIGNED).then_some(label as usize);
         let warnings = [self.warnings, stages.ignored(self.options)].concat();
         Ok(Fit {
             k,
-            labels: items.spread(solution.labels.iter().map(label).collect(), 1),
+            labels: items.spread_labels(&solution.labels),
             weights: items.spread(solution.weights, 1),
             objective: solution.objective,
             status: solution.status,

@@ -180,9 +180,8 @@ impl Model {
             .endmembers()
             .map(|spectra| abundances_of(session, rows, spectra, &labels));
         let coordinates = abundances.transpose()?.or(components);
-        let label = |&label: &u32| (label != UNASSIGNED).then_some(label as usize);
         Ok(Prediction {
-            labels: input.spread(labels.iter().map(label).collect(), 1),
+            labels: input.spread_labels(&labels),
             strengths: input.spread(strengths, 1),
             residuals: residuals.map(|all| input.spread(all, 1)),
             coordinates: coordinates

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::owned::Matrix;
-pub(crate) use super::shape::MAX_DIMENSION;
 use super::shape::{check_offsets, check_sparse_shape};
 use crate::messages::{Error, Result};
 

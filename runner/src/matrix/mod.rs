@@ -5,10 +5,10 @@ mod copies;
 pub(crate) mod entries;
 pub(crate) mod memory;
 mod moments;
-pub(crate) mod owned;
+mod owned;
 pub(crate) mod reshape;
 pub(crate) mod rows;
-mod shape;
+pub(crate) mod shape;
 mod view;
 
 pub use cells::Float;

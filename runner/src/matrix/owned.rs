@@ -1,6 +1,5 @@
 //! The owned matrix that readers give.
 
-pub(crate) use super::shape::check_offsets;
 use super::shape::{check_dense_shape, check_pattern};
 use super::view::View;
 use crate::messages::Result;

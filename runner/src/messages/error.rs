@@ -40,7 +40,7 @@ impl Error {
         Self::new(ErrorKind::System, message)
     }
 
-    fn new(kind: ErrorKind, message: impl Into<Message>) -> Self {
+    pub(super) fn new(kind: ErrorKind, message: impl Into<Message>) -> Self {
         let message = message.into();
         Self { kind, message }
     }

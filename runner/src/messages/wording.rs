@@ -1,6 +1,6 @@
 //! Pieces of messages. Text from a file is shortened and escaped before it reaches a terminal.
 
-use super::error::{Error, ErrorKind};
+use super::error::Error;
 use super::message::message;
 use super::setting::Setting;
 
@@ -51,9 +51,5 @@ pub(crate) fn column(index: usize, names: Option<&[String]>) -> String {
 /// Puts the setting whose value caused an error before its message.
 pub(crate) fn blame(setting: Setting, error: &Error) -> Error {
     let message = message!(setting, ": ", error.message().clone());
-    match error.kind() {
-        ErrorKind::Input => Error::input(message),
-        ErrorKind::Limit => Error::limit(message),
-        ErrorKind::System => Error::system(message),
-    }
+    Error::new(error.kind(), message)
 }

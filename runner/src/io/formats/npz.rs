@@ -12,7 +12,7 @@ use super::npy::NpyHeader;
 use super::variables::{Container, Variable, VariableKind};
 use crate::matrix::entries::Entries;
 use crate::matrix::memory::Budget;
-use crate::matrix::owned::check_offsets;
+use crate::matrix::shape::check_offsets;
 use crate::matrix::{Matrix, entries};
 use crate::messages::{Error, Result, wording};
 

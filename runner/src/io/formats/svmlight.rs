@@ -5,8 +5,8 @@ use super::input::InputBytes;
 use super::lines::Lines;
 use super::tokens::{take_integer, take_number, tokens};
 use crate::io::dataset::Dataset;
-use crate::matrix::entries::MAX_DIMENSION;
 use crate::matrix::rows::SparseRows;
+use crate::matrix::shape::MAX_DIMENSION;
 use crate::messages::{Result, Setting, message};
 
 pub(crate) const FORMAT: &str = "SVMlight";
